@@ -1,0 +1,147 @@
+"""Multi-stanza populations: life stages tied together by one growth and survival curve."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ecolib._frozen import set_field
+from ecolib.errors import InputError, check_count, check_name, check_number
+
+# EwE's age tables end where weight reaches 90% of its limit, or at 400 months.
+MONTHS_TO_FULL_SIZE_TIMES_K = 40.3978
+OLDEST_TRACKED_MONTH = 400
+
+
+@dataclass(frozen=True)
+class Stanza:
+    """A life stage: the `group` that holds it, from `start_age` months on.
+
+    `spawning` is the share of its mature animals that spawn.
+    """
+
+    group: str
+    start_age: int
+    _: KW_ONLY
+    spawning: float = 1.0
+
+    def __post_init__(self) -> None:
+        where = f"Stanza {self.group!r}"
+        set_field(self, "start_age", check_count(f"{where}: start_age", self.start_age, at_least=0))
+        check_number(f"{where}: start_age", self.start_age, at_most=2400)
+        check_number(f"{where}: spawning", self.spawning, at_least=0, at_most=1)
+
+
+@dataclass(frozen=True)
+class MultiStanza:
+    """A population followed by monthly age, as in EwE 6 and Rpath.
+
+    Each stanza's P/B is its total mortality. The balance keeps the leading stanza's biomass and
+    Q/B and computes the others' from the stable age distribution, whatever they were given as.
+
+    Attributes:
+        stanzas: the life stages, in any order; the youngest starts at age 0.
+        growth_k: von Bertalanffy K, per year.
+        leading: the group whose biomass is known; the oldest by default.
+        leading_qb: the group whose Q/B is known; `leading` by default.
+        maturity: weight at maturity over asymptotic weight.
+        recruit_power: recruits are proportional to eggs raised to this power.
+        accumulation_rate: the population's baseline growth rate, per year.
+        fixed_fecundity: whether eggs follow baseline instead of current weights.
+        growth_exponent: consumption is proportional to weight raised to this power.
+    """
+
+    name: str
+    stanzas: Sequence[Stanza]
+    _: KW_ONLY
+    growth_k: float
+    leading: str | None = None
+    leading_qb: str | None = None
+    maturity: float = 0.09
+    recruit_power: float = 1.0
+    accumulation_rate: float = 0.0
+    fixed_fecundity: bool = False
+    growth_exponent: float = 2 / 3
+
+    def __post_init__(self) -> None:
+        where = f"Population {self.name!r}"
+        stanzas = tuple(sorted(self.stanzas, key=lambda stanza: stanza.start_age))
+        ages = [stanza.start_age for stanza in stanzas]
+        if not ages or ages[0] != 0 or any(a == b for a, b in pairwise(ages)):
+            raise InputError(f"{where}: start ages must differ and begin at 0, not {ages}.")
+        groups = [stanza.group for stanza in stanzas]
+        set_field(self, "stanzas", stanzas)
+        set_field(self, "leading", self.leading or groups[-1])
+        set_field(self, "leading_qb", self.leading_qb or self.leading)
+        check_name(f"{where}: leading", self.leading, groups, kind="stanza")
+        check_name(f"{where}: leading_qb", self.leading_qb, groups, kind="stanza")
+        check_number(f"{where}: growth_k", self.growth_k, above=0)
+        check_number(f"{where}: maturity", self.maturity, at_least=0)
+        check_number(f"{where}: recruit_power", self.recruit_power, at_least=0)
+        check_number(f"{where}: accumulation_rate", self.accumulation_rate)
+        check_number(f"{where}: growth_exponent", self.growth_exponent, above=0, below=1)
+
+
+class AgeTable(NamedTuple):
+    """The stable age distribution, by month of age. The last entry holds all older animals."""
+
+    stanza: np.ndarray  # position in `MultiStanza.stanzas`
+    survival: np.ndarray  # to the next month of age, population growth included
+    numbers: np.ndarray  # per recruit
+    weight: np.ndarray  # relative to asymptotic weight
+    appetite: np.ndarray  # relative consumption per animal
+
+
+def age_table(population: MultiStanza, mortality: Mapping[str, float | None]) -> AgeTable:
+    """Survivorship and von Bertalanffy weight, w = (1 - exp(-K t))³ at the usual exponent."""
+    rates = []
+    for stanza in population.stanzas:
+        z = mortality[stanza.group]
+        if z is None or z + population.accumulation_rate <= 0:
+            raise InputError(
+                f"Stanza {stanza.group!r} needs its total mortality as pb, and that plus the "
+                "population's accumulation_rate must be above 0."
+            )
+        rates.append(z + population.accumulation_rate)
+    starts = [stanza.start_age for stanza in population.stanzas]
+    oldest = min(round(MONTHS_TO_FULL_SIZE_TIMES_K / population.growth_k), OLDEST_TRACKED_MONTH)
+    oldest = max(oldest, starts[-1] + 12)
+    ages = np.arange(oldest + 1)
+    stanza_at_age = np.searchsorted(starts, ages, side="right") - 1
+    survival = np.exp(-np.array(rates) / 12)[stanza_at_age]
+    numbers = np.concatenate([[1.0], np.cumprod(survival[:-1])])
+    numbers[-1] /= 1 - survival[-1]
+
+    def weight_at(months: np.ndarray) -> np.ndarray:
+        power = 1 / (1 - population.growth_exponent)
+        return (-np.expm1(-3 * population.growth_k * months / (12 * power))) ** power
+
+    weight = weight_at(ages)
+    beyond = np.arange(2400)  # two centuries; any survivors of those are fully grown
+    shares = (1 - survival[-1]) * survival[-1] ** beyond
+    weight[-1] = shares @ weight_at(oldest + beyond) + (1 - shares.sum())
+    return AgeTable(stanza_at_age, survival, numbers, weight, weight**population.growth_exponent)
+
+
+def stanza_inputs(
+    population: MultiStanza, table: AgeTable, biomass: float | None, qb: float | None
+) -> dict[str, tuple[float, float]]:
+    """Each stanza's biomass and Q/B, scaled to those of the leading stanzas."""
+    if biomass is None or qb is None:
+        raise InputError(
+            f"Population {population.name!r} needs the biomass of {population.leading!r} "
+            f"and the Q/B of {population.leading_qb!r}, its leading stanzas."
+        )
+    groups = [stanza.group for stanza in population.stanzas]
+    biomasses = np.bincount(table.stanza, table.numbers * table.weight)
+    if not biomasses.all():
+        raise InputError(
+            f"Stanza {groups[int(biomasses.argmin())]!r} has no biomass: it must last at least "
+            "two months, and some animals must survive to reach it."
+        )
+    qbs = np.bincount(table.stanza, table.numbers * table.appetite) / biomasses
+    biomasses *= biomass / biomasses[groups.index(str(population.leading))]
+    qbs *= qb / qbs[groups.index(str(population.leading_qb))]
+    return {group: (b, q) for group, b, q in zip(groups, biomasses, qbs, strict=True)}

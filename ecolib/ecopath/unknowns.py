@@ -1,0 +1,94 @@
+"""Solve Ecopath's master equation for the missing inputs of the living groups.
+
+For each group i:  B_i (P/B)_i EE_i = Σ_j B_j (Q/B)_j DC_ij + catch + accumulation + net emigration.
+
+The equation is linear in biomass B, production P = B (P/B) and consumption Q = B (Q/B), so one
+linear system finds whichever of them are unknown.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecolib.ecopath.web import Group
+from ecolib.errors import InputError, listing
+
+SINGULAR = 1e-10  # smallest singular value, of a scaled system, that still counts as information
+
+
+def solve(
+    groups: Sequence[Group], diet: np.ndarray, catch: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Biomass, production and consumption of each living group. `diet` is prey by predator."""
+    unknowns, (biomass, production, consumption) = _linear_forms(groups)
+    ee = np.array([group.ee or 0.0 for group in groups])
+    per_biomass = np.array([g.accumulation_rate + g.emigration_rate for g in groups])
+    flows = catch + np.array([g.accumulation + g.emigration - g.immigration for g in groups])
+    equations = ee[:, None] * production - diet @ consumption - per_biomass[:, None] * biomass
+    equations[:, 0] -= flows
+
+    # A group with unknown EE balances by itself. A fully known one can pin down a predator.
+    owners = {owner for owner, label in unknowns if label != "Q/B"}
+    usable = [i for i, group in enumerate(groups) if group.ee is not None]
+    usable.sort(key=lambda i: i not in owners)
+    labels = [f"{label} of {groups[owner].name}" for owner, label in unknowns]
+    values = _solve_independent(equations[usable], labels)
+    if impossible := [label for label, x in zip(labels, values, strict=True) if not x > 0]:
+        raise InputError(
+            f"The balance gives zero or less for {listing(impossible)}. Check that each group "
+            "with a given EE is eaten or caught, and that cannibalism or a feeding loop does not "
+            "take more than it produces."
+        )
+    solution = np.concatenate([[1.0], values])
+    return biomass @ solution, production @ solution, consumption @ solution
+
+
+def _linear_forms(groups: Sequence[Group]) -> tuple[list[tuple[int, str]], np.ndarray]:
+    """Write B, P and Q as coefficients of (1, first unknown, second unknown, ...)."""
+    unknowns: list[tuple[int, str]] = []
+
+    def unknown(owner: int, label: str) -> tuple[int, float]:
+        unknowns.append((owner, label))
+        return len(unknowns), 1.0
+
+    terms = []
+    for i, group in enumerate(groups):
+        pb, qb = group.pb, group.qb if group.kind == "consumer" else 0.0
+        if pb is None and qb and group.pq is not None:
+            pb = qb * group.pq
+        b = (0, group.biomass) if group.biomass is not None else unknown(i, "biomass")
+        p = (b[0], b[1] * pb) if pb is not None else unknown(i, "P/B")
+        if qb is not None:
+            q = (b[0], b[1] * qb)
+        else:
+            q = (p[0], p[1] / group.pq) if group.pq is not None else unknown(i, "Q/B")
+        terms.append((b, p, q))
+    forms = np.zeros((3, len(groups), len(unknowns) + 1))
+    for i, quantities in enumerate(terms):
+        for quantity, (column, coefficient) in enumerate(quantities):
+            forms[quantity, i, column] = coefficient
+    return unknowns, forms
+
+
+def _solve_independent(equations: np.ndarray, labels: list[str]) -> np.ndarray:
+    """Solve with the first equations that each add information."""
+    if not labels:
+        return np.zeros(0)
+    column_size = np.abs(equations[:, 1:]).max(axis=0, initial=0.0)
+    scaled = equations[:, 1:] / np.where(column_size > 0, column_size, 1)
+    chosen: list[int] = []
+    basis = np.zeros((0, len(labels)))
+    for i, row in enumerate(scaled):
+        new = row - basis.T @ (basis @ row)
+        new -= basis.T @ (basis @ new)  # a second pass removes the first one's round-off
+        if np.linalg.norm(new) > SINGULAR * np.linalg.norm(row):
+            basis = np.vstack([basis, new / np.linalg.norm(new)])
+            chosen.append(i)
+    if len(chosen) < len(labels):
+        free = 1 - (basis**2).sum(axis=0) > 1e-12
+        raise InputError(
+            f"The inputs do not determine {listing(np.array(labels)[free])}. Give each group all "
+            "but one of biomass, P/B and EE, and each consumer its Q/B or P/Q. If they are all "
+            "given, the system is singular: these groups only feed one another."
+        )
+    return np.linalg.solve(equations[chosen, 1:], -equations[chosen, 0])
