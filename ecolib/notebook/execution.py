@@ -1,0 +1,113 @@
+"""Execute a notebook in a fresh kernel, and keep outputs that are fit to store."""
+
+import hashlib
+import os
+import re
+import time
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+
+from ecolib._paths import NOTEBOOKS
+from ecolib._progress import QUIET_AND_REPEATABLE
+from ecolib.errors import InputError, listing
+from ecolib.notebook.sliders import WIDGET_VIEW
+
+
+@dataclass(frozen=True)
+class Execution:
+    """A notebook with fresh outputs, up to the cell that raised `error` if one did."""
+
+    notebook: NotebookNode
+    seconds: float
+    error: str | None
+
+
+def bundled_notebooks() -> list[Path]:
+    """The compendium's notebooks, in reading order."""
+    return sorted(NOTEBOOKS.glob("*.ipynb"))
+
+
+def find_notebook(name: str | Path) -> Path:
+    """The file `name`, or else the bundled notebook whose name starts so, as in `02`."""
+    path = Path(name)
+    if path.is_file():
+        return path
+    matches = [known for known in bundled_notebooks() if known.name.startswith(str(name))]
+    if len(matches) == 1:
+        return matches[0]
+    known = listing(known.stem for known in matches or bundled_notebooks())
+    raise InputError(f"{name} does not name one notebook. Give a file's path, or one of {known}.")
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """Read a notebook, or raise an InputError that names the file."""
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+        nbformat.validate(notebook)
+    except Exception as error:  # nbformat raises many kinds
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"{path} is not a readable Jupyter notebook: {reason}") from None
+    return notebook
+
+
+def execute(notebook: NotebookNode, folder: Path) -> Execution:
+    """Run `notebook` in place with this interpreter, in `folder`, until a cell fails."""
+    for cell in notebook.cells:
+        if cell.cell_type == "code":  # no stored verdict may outlive a failure above it
+            cell.outputs, cell.execution_count = [], None
+    # With no folders to search, the only kernel is the running interpreter's own.
+    kernels = KernelSpecManager(kernel_dirs=[])
+    client = NotebookClient(
+        notebook,
+        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=kernels),
+        startup_timeout=300,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    )
+    environment = os.environ | QUIET_AND_REPEATABLE
+    environment.pop("MPLBACKEND", None)  # the kernel's own backend puts figures in the notebook
+    start, error = time.perf_counter(), None
+    try:
+        client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
+    except CellExecutionError as failure:
+        error = re.sub(r"\x1b\[[\d;]*m", "", f"{failure.ename}: {failure.evalue}")
+    except RuntimeError as failure:  # the kernel died, or never started
+        error = f"{type(failure).__name__}: {failure}"
+    _clean(notebook)
+    return Execution(notebook, time.perf_counter() - start, error)
+
+
+def refresh(path: Path) -> Execution:
+    """Execute the notebook at `path` and store its outputs there, unless it fails."""
+    run = execute(read_notebook(path), path.resolve().parent)
+    if run.error is None:
+        path.write_text(nbformat.writes(run.notebook) + "\n", encoding="utf-8", newline="\n")
+    return run
+
+
+def _clean(notebook: NotebookNode) -> None:
+    """Drop what changes from one run or machine to the next, and widgets, which need a kernel."""
+    notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first with cell ids
+    notebook.metadata.pop("widgets", None)
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    seen: Counter[str] = Counter()
+    for cell in notebook.cells:
+        seen[cell.source] += 1
+        cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:10]
+        cell.metadata.pop("execution", None)
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET_VIEW, None)
