@@ -9,6 +9,7 @@ from ecolib.recruitment.curves import (
 )
 from ecolib.recruitment.depensation import DepensationTest, depensation_test
 from ecolib.recruitment.fitting import Fit, fit_beverton_holt, fit_ricker
+from ecolib.recruitment.patterns import classify_pattern
 from ecolib.recruitment.power import Power, constructed_power, depensation_power
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "Power",
     "PredatorPit",
     "Ricker",
+    "classify_pattern",
     "constructed_power",
     "depensation_power",
     "depensation_test",

@@ -218,7 +218,8 @@ class PredatorPit(Curve):
 
     def _turning_points(self) -> list[float]:
         z = np.polynomial.Polynomial([0, 1])
-        roots = ((1 + z**2) ** 2 + 2 * self.depth * (1 - z**2) * (self.k / self.centre + z)).roots()
+        quartic = (1 + z**2) ** 2 + 2 * self.depth * (1 - z**2) * (self.k / self.centre + z)
+        roots = np.asarray(quartic.roots(), dtype=complex)
         return [self.centre * root.real for root in roots if root.imag == 0 and root.real > 0]
 
 

@@ -1,0 +1,104 @@
+"""The data that come with ecolib, and other people's files that it downloads on request."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ecolib._paths import DATA
+from ecolib.datasets._download import fetch
+from ecolib.errors import check_name
+
+if TYPE_CHECKING:
+    from ecolib.ecopath import FoodWeb
+    from ecolib.ecosim.series import TimeSeries
+
+__all__ = [
+    "anchovy_bay",
+    "anchovy_bay_series",
+    "derived",
+    "ewe_model",
+    "myers",
+    "published_path",
+    "ram_legacy",
+    "south_china_sea",
+    "stock",
+    "walters_kitchell_table",
+]
+
+_PUBLISHED = DATA / "published"
+
+
+def published_path(name: str) -> Path:
+    """Where a bundled file or folder is, such as "anchovy_bay" or "stocks/northern_cod.csv"."""
+    known = sorted(path.relative_to(_PUBLISHED).as_posix() for path in _PUBLISHED.rglob("*"))
+    return _PUBLISHED / check_name("published_path", name, known, kind="file")
+
+
+def south_china_sea() -> "FoodWeb":
+    """The oceanic South China Sea model of Pauly and Christensen (1993)."""
+    from ecolib.io import read_model
+
+    return read_model(_PUBLISHED / "south_china_sea")
+
+
+def anchovy_bay() -> "FoodWeb":
+    """Christensen and Walters' fictional teaching model."""
+    from ecolib.io import read_model
+
+    return read_model(_PUBLISHED / "anchovy_bay")
+
+
+def anchovy_bay_series() -> "TimeSeries":
+    """Effort, relative biomass and catch for Anchovy Bay, 1970-2009."""
+    from ecolib.io import read_time_series
+
+    return read_time_series(_PUBLISHED / "anchovy_bay_series.csv")
+
+
+def stock(name: str) -> pd.DataFrame:
+    """A spawner-recruit series by year class, as `read_stock` gives it.
+
+    `name` is "northern_cod", "northern_cod_collapse", "icelandic_herring", "pacific_sardine" or
+    "sashin_pink_salmon". The two cod series are on different scales: do not splice them.
+    """
+    from ecolib.io.stock import read_stock
+
+    return read_stock(_table(_PUBLISHED / "stocks", name, "stock"))
+
+
+def walters_kitchell_table() -> pd.DataFrame:
+    """Table 1 of Walters and Kitchell (2001), with its printed totals as the group "Total".
+
+    Columns: classified_by, group, class, and the low and high count (equal for one classifier).
+    """
+    return pd.read_csv(_PUBLISHED / "walters_kitchell_table1.csv", encoding="utf-8")
+
+
+def derived(key: str) -> pd.DataFrame:
+    """A table that `ecolib derive` computed."""
+    return pd.read_csv(_table(DATA / "derived", key, "derived table"), encoding="utf-8")
+
+
+def myers() -> Path:
+    """The folder of R. A. Myers' stock-recruitment database (1,619 small files, downloaded once).
+
+    Read one series with `read_stock(folder, stock="COD2J3KL")`.
+    """
+    return fetch("myers")[0].parent
+
+
+def ram_legacy() -> Path:
+    """The folder of an extract of the RAM Legacy database (1.4 MB, downloaded once)."""
+    return fetch("ram_legacy")[0].parent
+
+
+def ewe_model(name: str) -> Path:
+    """The file of the EwE model "georgia_strait", "baltic" or "north_sea", downloaded once."""
+    names = ("georgia_strait", "baltic", "north_sea")
+    return fetch(check_name("ewe_model", name, names, kind="model"))[0]
+
+
+def _table(folder: Path, name: str, kind: str) -> Path:
+    known = sorted(path.stem for path in folder.glob("*.csv"))
+    return folder / f"{check_name('ecolib.datasets', name, known, kind=kind)}.csv"

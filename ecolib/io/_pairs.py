@@ -1,0 +1,58 @@
+"""Turn a file's yearly values into spawner-recruit pairs, whatever its format."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ecolib.errors import InputError
+
+
+@dataclass(frozen=True)
+class Record:
+    """One year as a file gives it. NaN is a missing value."""
+
+    where: str
+    year: int
+    spawners: float = math.nan
+    recruits: float = math.nan
+
+
+@dataclass(frozen=True)
+class StockRecords:
+    """One stock's years, and whatever its file says about it."""
+
+    source: str
+    records: Iterable[Record]
+    about: dict[str, str] = field(default_factory=dict)
+
+    def pairs(self, lag: int = 0) -> pd.DataFrame:
+        """Positive pairs in year order; `attrs["dropped"]` counts the years that had none."""
+        by_year: dict[int, Record] = {}
+        for record in self.records:
+            if record.year in by_year:
+                raise InputError(
+                    f"{record.where}: the year {record.year} appears twice. Keep one row a year; "
+                    "if the table holds several stocks, name them in a column headed 'stock'."
+                )
+            if record.spawners < 0 or record.recruits < 0:
+                raise InputError(
+                    f"{record.where}: spawners and recruits cannot be negative. If this is a code "
+                    "for a missing value, leave the cell empty; if it is a logarithm, undo it."
+                )
+            by_year[record.year] = record
+        last = max(by_year, default=0)
+        years = [year for year in sorted(by_year) if year + lag <= last]
+        kept = [
+            (year, by_year[year].spawners, later.recruits)
+            for year in years
+            if (later := by_year.get(year + lag)) and by_year[year].spawners > 0 < later.recruits
+        ]
+        year, spawners, recruits = np.array(kept, dtype=float).reshape(-1, 3).T
+        table = pd.DataFrame(
+            {"year": year.astype(np.int64), "spawners": spawners, "recruits": recruits}
+        )
+        table.attrs = {**self.about, "dropped": len(years) - len(kept)}
+        return table
