@@ -89,6 +89,8 @@ class NumberStyle:
             thousands.add(",")  # only a spreadsheet would have put "1,234" in quotes
         if delimiter in (",", " ") and not decimal:
             decimal.add(".")
+        if delimiter == "," and "." in decimal:
+            decimal.discard(",")  # a name such as "1,5" casts no doubt on unquoted numbers
         return cls(frozenset(decimal), frozenset(thousands))
 
     def is_decimal(self, text: str, mark: str) -> bool:

@@ -162,6 +162,13 @@ class Table:
         values = (self.number(row, column) for row in self.rows)
         return [math.nan if value is None else value for value in values]
 
+    def amount(self, row: Row, column: int | None) -> float | None:
+        """As `number`, for a share or a catch, which cannot be negative."""
+        value = self.number(row, column)
+        if value is not None and value < 0:
+            raise InputError(f"{self.where(row, column)}: {value:g} cannot be negative.")
+        return value
+
     def required_number(self, row: Row, column: int) -> float:
         value = self.number(row, column)
         if value is None:

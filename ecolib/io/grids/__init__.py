@@ -1,0 +1,1 @@
+"""The grids that EwE's screens export as CSV, one file for each screen."""

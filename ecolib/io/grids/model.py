@@ -1,0 +1,243 @@
+"""A food web from EwE's Ecopath grids.
+
+Basic input (or Basic estimates) and Diet composition are needed. Whatever has to be assumed for
+want of another grid is named in one warning.
+"""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from ecolib.ecopath import Fleet, FoodWeb, Group
+from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.io.cells import key, without_units
+from ecolib.io.grids.grid import Grid
+from ecolib.io.naming import Names, located
+from ecolib.io.table_set import TableSet
+
+ROLES = {
+    "Basic input": ["basic input", "basic inputs"],
+    "Basic estimates": ["basic estimates"],
+    "Diet composition": ["diet composition", "diet"],
+    "Landings": ["landings"],
+    "Discards": ["discards"],
+    "Catch": ["catch"],
+    "Detritus fate": ["detritus fate"],
+    "Discard fate": ["discard fate"],
+    "Discard mortality rate": ["discard mortality rate"],
+    "Other production": ["other production"],
+}
+ANCHORS = ["Basic input", "Basic estimates"]
+DIET = "Diet composition"
+
+Shares = dict[str, dict[str, float]]
+
+
+def read_web(tables: TableSet) -> FoodWeb:
+    anchor = next(role for role in ANCHORS if role in tables)
+    if DIET not in tables:
+        raise InputError(
+            f"{tables.place}: {tables.entries[anchor][0].label!r} has no Diet composition grid "
+            "beside it. Export that from EwE too, or give the model's database."
+        )
+    basic = Grid.of(tables.sheet(anchor))
+    names = Names(basic.rows)
+    diets, imports = _diets(Grid.of(tables.sheet(DIET), names), names)
+    assumed: list[str] = []
+    if basic.unnumbered:
+        assumed.append(
+            f"the stanzas of {listing(basic.unnumbered)} are separate pools (grids hold no ages)"
+        )
+    if anchor == "Basic estimates":
+        assumed.append("20% of food is unassimilated and no detritus is imported (no Basic input)")
+    changes = _other_production(tables, names, assumed)
+    groups = []
+    for name, row in basic.rows.items():
+        inputs = _inputs(basic, name, diets.get(name, {}), imports.get(name, 0.0))
+        if anchor == "Basic estimates":
+            inputs |= {"ee": None, "pq": None}  # results, which the balance finds again
+        if inputs["kind"] != "detritus" or "Other production" in tables:
+            inputs |= changes.get(name, {})  # the estimates show detritus's surplus there
+        with located(basic.table.where(row)):
+            groups.append(Group(name, **inputs))
+    fleets = _fleets(tables, names, assumed)
+    with located(str(tables.place)):
+        web = FoodWeb(groups, fleets, name=tables.name or tables.place.resolve().stem)
+    web = _with_fates(web, tables, assumed)
+    if assumed:
+        warnings.warn(
+            f"{tables.place}: the grids do not hold the whole model, so it is assumed that "
+            f"{'; '.join(assumed)}. The model's database has all of this.",
+            ModelWarning,
+            stacklevel=3,
+        )
+    return web
+
+
+def _diets(grid: Grid, names: Names) -> tuple[Shares, dict[str, float]]:
+    if absent := [name for name in names.names if name not in grid.rows]:
+        raise InputError(f"{grid.table.source} has no row for {listing(absent)}. Export it again.")
+    imported = [row for label, row in grid.unnumbered.items() if key(label) == "import"]
+    diets, imports = {}, {}
+    for predator, column in grid.predators().items():
+        diets[predator] = _amounts(grid, column)
+        imports[predator] = sum(grid.table.amount(row, column) or 0.0 for row in imported)
+    return diets, imports
+
+
+def _amounts(grid: Grid, column: int) -> dict[str, float]:
+    return {name: x for name, row in grid.rows.items() if (x := grid.table.amount(row, column))}
+
+
+def _inputs(basic: Grid, name: str, diet: dict[str, float], imported: float) -> dict[str, Any]:
+    for needed in ("Biomass", "Production / biomass", "Consumption / biomass", "Ecotrophic"):
+        if basic.find(needed) is None:
+            raise InputError(f"{basic.table.source} has no column {needed!r}. Export it again.")
+    biomass = basic.value(name, "Biomass in habitat")
+    area = basic.value(name, "Hab area", "Habitat area")
+    if biomass is None:
+        biomass = basic.number(basic.rows[name], basic.table.find("Biomass"))
+    elif area is not None:
+        biomass *= area
+    pb = basic.value(name, "Production / biomass")
+    pb = basic.value(name, "Total mortality") if pb is None else pb
+    qb, pq = basic.value(name, "Consumption / biomass"), basic.value(name, "Production / cons")
+    ee, other = basic.value(name, "Ecotrophic"), basic.value(name, "Other mortality")
+    if ee is None and other is not None:
+        ee = 1 - other
+    if diet or imported or qb or pq:
+        unassimilated = basic.value(name, "Unassim")
+        rest: dict[str, Any] = {"qb": qb, "pq": pq or None, "diet": diet, "diet_import": imported}
+        if unassimilated is not None:
+            rest["unassimilated"] = unassimilated
+        return {"kind": "consumer", "biomass": biomass, "pb": pb, "ee": ee, **rest}
+    detritus_import = basic.value(name, "Detritus import")
+    # In Basic input, a producer whose P/B is left for EwE to find differs from detritus by its EE.
+    seeks_pb = ee is not None and basic.table.find("Trophic level") is None
+    if pb or (seeks_pb and detritus_import is None):
+        return {"kind": "producer", "biomass": biomass, "pb": pb, "ee": ee}
+    return {"kind": "detritus", "biomass": biomass or None, "detritus_import": detritus_import or 0}
+
+
+def _other_production(tables: TableSet, names: Names, assumed: list[str]) -> Shares:
+    """Migration and biomass accumulation, by group."""
+    if "Other production" in tables:
+        grid = Grid.of(tables.sheet("Other production"), names)
+    elif "Basic estimates" in tables:
+        grid = Grid.of(tables.sheet("Basic estimates"), names)
+        assumed.append("nothing migrates (no Other production)")
+    else:
+        assumed.append("nothing migrates or accumulates (no Other production)")
+        return {}
+    changes: Shares = {}
+    for name in grid.rows:
+        change = changes[name] = {"immigration": grid.value(name, "Immigration") or 0.0}
+        # Where both are shown they are one quantity, and EwE goes by the rate.
+        for field, flow, rate in (
+            ("emigration", "Emigration", "Emig. rate"),
+            ("accumulation", "Biomass accumulation", "BA rate"),
+        ):
+            if per_biomass := grid.value(name, rate):
+                change[f"{field}_rate"] = per_biomass
+            else:
+                change[field] = grid.value(name, flow) or 0.0
+    return changes
+
+
+def _fleets(tables: TableSet, names: Names, assumed: list[str]) -> list[Fleet]:
+    def by_fleet(role: str, *, units: bool = True) -> tuple[Grid, dict[str, int]]:
+        grid = Grid.of(tables.sheet(role), names)
+        headings = [grid.table.header[column] for column in grid.value_columns]
+        fleets = [_without_flow_units(heading) if units else heading for heading in headings]
+        if len(set(fleets)) < len(fleets) or "" in fleets:
+            raise InputError(f"{grid.table.source}: each fleet needs a name of its own.")
+        return grid, dict(zip(fleets, grid.value_columns, strict=True))
+
+    if "Landings" not in tables and "Catch" not in tables:
+        assumed.append("nothing is caught (no Landings or Catch)")
+        return []
+    grid, columns = by_fleet("Landings" if "Landings" in tables else "Catch")
+    inputs = {fleet: {"landings": _amounts(grid, column)} for fleet, column in columns.items()}
+    fleets = Names(inputs, "fleet")
+    if "Landings" not in tables:
+        assumed.append("the whole catch is landed (no Landings)")
+    elif "Discards" not in tables:
+        assumed.append("nothing is discarded (no Discards)")
+    else:
+        grid, columns = by_fleet("Discards")
+        for fleet, column in columns.items():
+            inputs[fleets.match(fleet, grid.table.source)]["discards"] = _amounts(grid, column)
+        if "Discard mortality rate" in tables:
+            grid, columns = by_fleet("Discard mortality rate", units=False)
+            for fleet, column in columns.items():
+                given = {name: grid.number(row, column) for name, row in grid.rows.items()}
+                dying = {name: x for name, x in given.items() if x is not None and x != 1}
+                inputs[fleets.match(fleet, grid.table.source)]["discard_mortality"] = dying
+        elif any(catch.get("discards") for catch in inputs.values()):
+            assumed.append("all discards die (no Discard mortality rate)")
+    with located(grid.table.source):
+        return [Fleet(fleet, **catch) for fleet, catch in inputs.items()]
+
+
+def _without_flow_units(heading: str) -> str:
+    """'Trawl (t/km²/year)' as 'Trawl', but 'Trawl (inshore)' as it is."""
+    name = without_units(heading)
+    return name if "/" in heading[len(name) :] else heading
+
+
+def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
+    pools = [group.name for group in web.groups if group.kind == "detritus"]
+    for_discards = [pool for pool in pools if "discard" in pool.casefold()]
+    natural = [pool for pool in pools if pool not in for_discards] or pools
+    waste = _shares_by_demand(web, natural)
+    fates: Shares = {group.name: waste for group in web.groups if group.kind != "detritus"}
+    if "Detritus fate" in tables:
+        fates = _fates(Grid.of(tables.sheet("Detritus fate"), Names(web.names)), pools, web.names)
+        if looping := [pool for pool in pools if fates[pool].pop(pool, None)]:
+            assumed.append(f"the surplus of {listing(looping)} leaves instead of piling up")
+    elif pools:
+        shares = ", ".join(f"{share:.0%} to {pool!r}" for pool, share in waste.items())
+        assumed.append(f"waste goes {shares} (no Detritus fate)")
+    fleets = [fleet.name for fleet in web.fleets]
+    discarded = _shares_by_demand(web, for_discards) or waste
+    discard_fates = dict.fromkeys(fleets, discarded)
+    if fleets and "Discard fate" in tables:
+        grid = Grid.of(tables.sheet("Discard fate"), Names(fleets, "fleet"))
+        discard_fates = _fates(grid, pools, fleets)
+    elif pools and any(fleet.discards for fleet in web.fleets):
+        assumed.append(f"discards go to {listing(discarded)} (no Discard fate)")
+    with located(str(tables.place)):
+        return replace(
+            web,
+            groups=[replace(g, detritus_fate=fates.get(g.name, {})) for g in web.groups],
+            fleets=[replace(f, discard_fate=discard_fates[f.name]) for f in web.fleets],
+        )
+
+
+def _fates(grid: Grid, pools: list[str], sources: list[str]) -> Shares:
+    if absent := [name for name in sources if name not in grid.rows]:
+        raise InputError(f"{grid.table.source} has no row for {listing(absent)}. Export it again.")
+    known = Names(pools, "detritus pool")
+    fates: Shares = {name: {} for name in sources}
+    for column in grid.value_columns:
+        if key(grid.table.header[column]) != "export":
+            pool = known.in_cell(grid.table, grid.table.header, column)
+            for name, share in _amounts(grid, column).items():
+                fates[name][pool] = share
+    return fates
+
+
+def _shares_by_demand(web: FoodWeb, pools: list[str]) -> dict[str, float]:
+    """Split waste as the pools are eaten, so that none is overdrawn while another has a surplus."""
+    equal = {pool: 1 / len(pools) for pool in pools}
+    if len(pools) < 2:
+        return equal
+    anywhere = [replace(g, detritus_fate={} if g.name in pools else equal) for g in web.groups]
+    fleets = [replace(fleet, discard_fate=equal) for fleet in web.fleets]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ModelWarning)
+        try:
+            eaten = FoodWeb(anywhere, fleets).balance().consumption.sum(axis=1)[pools]
+        except InputError:
+            return equal  # the user's own call to balance() will say what is wrong
+    return dict(eaten / eaten.sum()) if eaten.any() else equal

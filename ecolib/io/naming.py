@@ -1,0 +1,67 @@
+"""Matching the names in one table to those in another, and saying where a fault is."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from ecolib.ecopath.web import MAX_GROUPS
+from ecolib.errors import InputError, check_name
+from ecolib.io.cells import key
+from ecolib.io.table import Row, Table
+
+
+class Names:
+    """Known names, found exactly or else ignoring case and spacing, or else punctuation too."""
+
+    def __init__(self, names: Iterable[str], kind: str = "group") -> None:
+        self.names = list(names)
+        self.kind = kind
+        self._spellings: dict[tuple[int, str], list[str]] = {}
+        for name in self.names:
+            for spelling in _spellings(name):
+                self._spellings.setdefault(spelling, []).append(name)
+
+    def find(self, text: str) -> str | None:
+        """The one name that the text can mean."""
+        for spelling in _spellings(text):
+            if found := self._spellings.get(spelling):
+                return found[0] if len(found) == 1 else None
+        return None
+
+    def match(self, text: str, where: str) -> str:
+        return self.find(text) or check_name(where, text, self.names, kind=self.kind)
+
+    def in_cell(self, table: Table, row: Row, column: int) -> str:
+        return self.match(table.name(row, column), table.where(row, column))
+
+
+def _spellings(name: str) -> list[tuple[int, str]]:
+    # R turns the punctuation of a column's name into dots.
+    loose = [name, " ".join(name.casefold().split()), key(name)]
+    return [(level, spelling) for level, spelling in enumerate(loose) if spelling]
+
+
+def rows_by_name(
+    table: Table, column: int, rows: Iterable[Row], known: Names | None = None
+) -> dict[str, Row]:
+    """Each row under the name in one of its columns; a repeated name is refused."""
+    found: dict[str, Row] = {}
+    for row in rows:
+        name = known.in_cell(table, row, column) if known else table.name(row, column)
+        if name in found:
+            raise InputError(
+                f"{table.where(row, column)}: {name!r} is already in row {found[name].number}. "
+                "Remove or rename one of them."
+            )
+        if len(found) == MAX_GROUPS:
+            raise InputError(f"{table.source} is over the limit of {MAX_GROUPS:,} groups.")
+        found[name] = row
+    return found
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Add the place in a file to what the model's own checks say."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None

@@ -1,0 +1,142 @@
+"""Writing ecolib's own format."""
+
+from pathlib import Path
+
+from ecolib.ecopath import FoodWeb, Group
+from ecolib.errors import InputError, listing
+from ecolib.io.cells import clean, key, protect
+from ecolib.io.plain import layout
+from ecolib.io.table_set import Shelf
+from ecolib.io.text import PathLike
+from ecolib.io.writing import csv_bytes, replace_files, target_path, workbook_bytes
+
+Records = list[list[object]]
+
+
+def write_model(web: FoodWeb, path: PathLike) -> Path:
+    """Save a food web as a folder of CSV tables, or as one workbook if `path` ends in .xlsx.
+
+    `read_model` gives the same web back, except that it trims spaces around names. A model that
+    is already there is replaced, and stays whole if the write fails. Returns the path.
+    """
+    if not isinstance(web, FoodWeb):
+        raise InputError(
+            f"write_model(web, path) takes a FoodWeb, not {type(web).__name__}. "
+            "A baseline's food web is its `.web`."
+        )
+    target = target_path(path)
+    _check_names(web)
+    tables = {role: records for role, records in _tables(web).items() if len(records) > 1}
+    if target.suffix.lower() == ".xlsx":
+        replace_files({target: workbook_bytes(tables)})
+        return target
+    _check_folder(target)
+    replace_files(
+        {
+            target / f"{role}.csv": csv_bytes(tables[role]) if role in tables else None
+            for role in layout.TABLES
+        }
+    )
+    return target
+
+
+def _check_names(web: FoodWeb) -> None:
+    for items in (web.groups, web.fleets, web.populations):
+        read_back = [clean(protect(item.name)) for item in items]
+        lost = [i.name for i, n in zip(items, read_back, strict=True) if read_back.count(n) > 1]
+        if lost or "" in read_back:
+            raise InputError(
+                f"The names {listing(lost or [''])} would be blank or alike in a table. "
+                "Rename them."
+            )
+
+
+def _check_folder(folder: Path) -> None:
+    """Never write over, or beside, tables that are not an earlier save of this format."""
+    other_format = (".csv", ".xls", ".xml", ".eiixml", ".ewemdb", ".eweaccdb", ".mdb", ".accdb")
+    if folder.is_file() or folder.suffix.lower() in other_format:
+        raise InputError(f"{folder}: a model is saved as a folder of tables, or as an .xlsx file.")
+    if not folder.is_dir():
+        return
+    shelf = Shelf.at(folder)
+    present = [entry.label for entry in shelf.entries if key(entry.stem) in layout.TABLES]
+    tables = layout.find_tables(shelf)
+    if tables and tables.sheet("groups").find_header("group", "kind"):
+        present = [name for name in present if name not in {f"{t}.csv" for t in layout.TABLES}]
+    if present:
+        raise InputError(
+            f"{folder} holds {listing(present)}, which ecolib did not write and the model's "
+            "tables would replace or clash with. Choose another folder."
+        )
+
+
+def _tables(web: FoodWeb) -> dict[str, Records]:
+    return {
+        "model": [
+            ["setting", "value"],
+            ["format", layout.FORMAT],
+            ["version", layout.VERSION],
+            ["name", web.name],
+        ],
+        "groups": _groups(web),
+        "diet": _diet(web),
+        "catches": _catches(web),
+        "fates": _fates(web),
+        "populations": _populations(web),
+        "stanzas": [
+            ["population", "group", "start_age", "spawning"],
+            *(
+                [population.name, stanza.group, stanza.start_age, stanza.spawning]
+                for population in web.populations
+                for stanza in population.stanzas
+            ),
+        ],
+    }
+
+
+def _groups(web: FoodWeb) -> Records:
+    used = [n for n in layout.RARE_GROUP_NUMBERS if any(getattr(g, n) for g in web.groups)]
+    numbers = [*layout.USUAL_GROUP_NUMBERS, *used]
+
+    def cell(group: Group, name: str) -> float | None:
+        value = getattr(group, name)
+        beside_the_point = name in used or (name == "unassimilated" and group.kind != "consumer")
+        return None if beside_the_point and value == getattr(Group, name) else value
+
+    rows = ([g.name, g.kind, *(cell(g, name) for name in numbers)] for g in web.groups)
+    return [["group", "kind", *numbers], *rows]
+
+
+def _diet(web: FoodWeb) -> Records:
+    predators = [group for group in web.groups if group.kind == "consumer" or group.diet]
+    rows = ([prey, *(group.diet.get(prey) for group in predators)] for prey in web.names)
+    return [["prey", *(group.name for group in predators)], *rows]
+
+
+def _catches(web: FoodWeb) -> Records:
+    records: Records = [["fleet", "group", *layout.CATCH_NUMBERS]]
+    for fleet in web.fleets:
+        amounts = [getattr(fleet, name) for name in layout.CATCH_NUMBERS]
+        caught = [name for name in web.names if any(name in amount for amount in amounts)]
+        for name in caught or [""]:
+            records.append([fleet.name, name, *(amount.get(name) for amount in amounts)])
+    return records
+
+
+def _fates(web: FoodWeb) -> Records:
+    sources = [(group.name, "", group.detritus_fate) for group in web.groups]
+    sources += [("", fleet.name, fleet.discard_fate) for fleet in web.fleets]
+    records: Records = [["group", "fleet", "detritus", "share"]]
+    for group, fleet, fate in sources:
+        if fate is not None:
+            records += [[group, fleet, *share] for share in fate.items() or [("", "")]]
+    return records
+
+
+def _populations(web: FoodWeb) -> Records:
+    settings = ["leading", "leading_qb", *layout.POPULATION_NUMBERS]
+    rows = (
+        [p.name, *(getattr(p, name) for name in settings), "yes" if p.fixed_fecundity else "no"]
+        for p in web.populations
+    )
+    return [["population", *settings, "fixed_fecundity"], *rows]

@@ -1,0 +1,201 @@
+"""Rpath's sets of CSV files, in the present layout and the older one.
+
+Rpath counts columns and rows by position, so headings may be mangled or match no group. Headings
+are used here only to notice a table whose order differs from the model's.
+"""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+from ecolib.ecopath import Fleet, FoodWeb, Group
+from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.io.cells import is_missing, is_number, key
+from ecolib.io.naming import Names, located, rows_by_name
+from ecolib.io.rpath_stanzas import with_populations
+from ecolib.io.table import Row, Table
+from ecolib.io.table_set import TableSet
+
+ROLES = {
+    "model": ["model", "base", "mod"],
+    "diet": ["diets", "diet"],
+    "stanzas": ["stanzas", "stanza", "stindiv"],
+    "stanza groups": ["stanza groups", "stanza group", "stgroups"],
+    "juveniles": ["juv", "juvs", "juvenile"],
+    "pedigree": ["pedigree", "ped"],
+}
+ANCHORS = ["model"]
+DIET = "diet"
+
+_FIXED = ["Group", "Type", "Biomass", "PB", "QB", "EE", "ProdCons", "BioAcc", "Unassim", "DetInput"]
+_PRODUCER, _DETRITUS, _FLEET = 1, 2, 3
+
+
+def read_web(tables: TableSet) -> FoodWeb:
+    table = tables.sheet("model").table("Group", "Type")
+    at = _fixed_columns(table)
+    rows = rows_by_name(table, at["Group"], table.rows)
+    types = {name: _type(table, row, at["Type"]) for name, row in rows.items()}
+    pools = [name for name in rows if types[name] == _DETRITUS]
+    gears = [name for name in rows if types[name] == _FLEET]
+    living = [name for name in rows if types[name] <= _PRODUCER]
+    group_rows = {name: row for name, row in rows.items() if types[name] != _FLEET}
+    fates, landings, discards = _counted_columns(table, at, pools, gears)
+    diets = _read_diets(tables, living, pools)
+
+    def fate(row: Row) -> dict[str, float]:
+        return {pool: x for pool, column in fates.items() if (x := table.amount(row, column))}
+
+    def caught(column: int) -> dict[str, float]:
+        return {name: x for name, row in group_rows.items() if (x := table.amount(row, column))}
+
+    groups, fleets = [], []
+    for name, row in group_rows.items():
+        numbers = {heading: table.number(row, at[heading]) for heading in _FIXED[2:]}
+        shares = fate(row)
+        if shares.pop(name, None):
+            warnings.warn(
+                f"{table.where(row)}: the share of {name!r} that flows back to itself is read as "
+                "leaving the system, like the rest of its surplus.",
+                ModelWarning,
+                stacklevel=3,
+            )
+        with located(table.where(row)):
+            groups.append(_group(name, types[name], numbers, diets.get(name, {}), shares))
+    for name in gears:
+        landed, discarded = caught(landings[name]), caught(discards[name])
+        shares = fate(rows[name])
+        with located(table.where(rows[name])):
+            fleets.append(Fleet(name, landings=landed, discards=discarded, discard_fate=shares))
+    with located(table.source):
+        web = FoodWeb(groups, fleets, name=tables.name or tables.place.resolve().stem)
+    return with_populations(web, tables)
+
+
+def _fixed_columns(table: Table) -> dict[str, int]:
+    """The ten leading columns. A detritus pool or fleet further right may share a heading."""
+    first_ten = replace(table, header=Row(table.header.number, table.headings[:11]))
+    return {heading: first_ten.column(heading) for heading in _FIXED}
+
+
+def _type(table: Table, row: Row, column: int) -> float:
+    value = table.required_number(row, column)
+    if not (0 <= value <= _PRODUCER or value in (_DETRITUS, _FLEET)):
+        raise InputError(
+            f"{table.where(row, column)}: {value:g} is not a type. Use 0 for a consumer, 1 for a "
+            "producer, a number between for a mixotroph, 2 for detritus and 3 for a fleet."
+        )
+    return value
+
+
+def _counted_columns(
+    table: Table, at: dict[str, int], pools: list[str], gears: list[str]
+) -> list[dict[str, int]]:
+    """The columns of detritus fate, landings and discards, by pool or fleet."""
+    columns = list(range(max(at.values()) + 1, len(table.headings)))
+    needed = len(pools) + 2 * len(gears)
+    # With no fleet, Rpath's own template leaves placeholder columns, which hold nothing.
+    while len(columns) > needed and all(
+        is_missing(row[columns[-1]]) or row[columns[-1]] == "0" for row in table.rows
+    ):
+        columns.pop()
+    if len(columns) != needed:
+        raise InputError(
+            f"{table.where(table.header)}: after DetInput, Rpath needs a column for each of the "
+            f"{len(pools)} detritus pools, then landings and discards for each of the {len(gears)} "
+            f"fleets: {needed} in all, not {len(columns)} "
+            f"({listing(table.header[c] for c in columns)}). Add or remove columns or rows."
+        )
+    blocks = []
+    for names in (pools, gears, gears):
+        block, columns = dict(zip(names, columns, strict=False)), columns[len(names) :]
+        known = Names(names)
+        for name, column in block.items():
+            heading = table.header[column]
+            named = known.find(heading) or known.find(heading.lower().removesuffix("disc"))
+            if named not in (None, name):
+                raise InputError(
+                    f"{table.where(table.header, column)}: Rpath counts by position and would take "
+                    f"this column for {name!r}. Put the columns in the order of the rows."
+                )
+        blocks.append(block)
+    return blocks
+
+
+def _group(
+    name: str, kind: float, n: dict[str, Any], diet: dict[str, float], fate: dict[str, float]
+) -> Group:
+    inputs: dict[str, Any] = {
+        "pb": n["PB"],
+        "accumulation": n["BioAcc"] or 0.0,
+        "unassimilated": n["Unassim"] or 0.0,
+        "detritus_fate": fate,
+    }
+    if kind == _DETRITUS:
+        inputs |= {"biomass": n["Biomass"], "detritus_import": n["DetInput"] or 0.0}
+        return Group(name, kind="detritus", **inputs)
+    inputs |= {"biomass": n["Biomass"], "ee": n["EE"], "diet_import": diet.pop("", 0.0)}
+    if kind == _PRODUCER:
+        return Group(name, kind="producer", diet=diet, **inputs)
+    # Rpath shrinks a mixotroph's diet by its producer share, which amounts to a smaller Q/B.
+    eaten = 1 - kind
+    qb = None if n["QB"] is None else n["QB"] * eaten
+    pq = n["ProdCons"] / eaten if n["ProdCons"] else None
+    return Group(name, qb=qb, pq=pq, diet=diet, producer_share=kind, **inputs)
+
+
+def _read_diets(
+    tables: TableSet, living: list[str], pools: list[str]
+) -> dict[str, dict[str, float]]:
+    """Shares by predator, then by prey. Imported food is under the empty name."""
+    if DIET not in tables:
+        label = tables.entries["model"][0].label
+        raise InputError(
+            f"{tables.place}: the Rpath model {label!r} has no diet table. "
+            "Put one beside it, with the same name but 'diet' for 'model', 'base' or 'mod'."
+        )
+    sheet = tables.sheet(DIET)
+    prey = [*living, *pools]
+    # The header's first cell can be anything, but no row has more words than it.
+    table = sheet.table_under(max(sheet.rows[:20], key=_words_in))
+    # R writes row numbers in a first column unless it is told not to.
+    label = int(all(is_number(row[0]) and not is_number(row[1]) for row in table.rows))
+    rows = list(table.rows)
+    imports = [row for row in rows[len(prey) :] if key(row[label]).startswith("import")]
+    rows = [row for row in rows if row not in imports[:1]]
+    columns = [c for c in range(label + 1, len(table.headings)) if table.header[c] not in pools]
+    by_prey = _in_order(table, "row", [row[label] for row in rows], prey, len(prey))
+    by_predator = _in_order(table, "column", [table.header[c] for c in columns], living, 0)
+    named_rows = {name: rows[i] for name, i in by_prey.items()} | {"": r for r in imports[:1]}
+    return {
+        predator: {
+            name: share
+            for name, row in named_rows.items()
+            if (share := table.amount(row, columns[i]))
+        }
+        for predator, i in by_predator.items()
+    }
+
+
+def _words_in(row: Row) -> int:
+    return sum(not is_missing(cell) and not is_number(cell) for cell in row.cells[1:])
+
+
+def _in_order(
+    table: Table, what: str, labels: list[str], names: list[str], at_least: int
+) -> dict[str, int]:
+    """Where each group is among a table's labels: by name if all are known, else by position."""
+    known = Names(names)
+    found = [known.find(label) or known.find(label.removeprefix("X")) for label in labels]
+    if None not in found and len(set(found)) == len(found) >= at_least:
+        return {str(name): i for i, name in enumerate(found)}
+    misplaced = any(f not in (None, n) for f, n in zip(found, names, strict=False))
+    if misplaced or len(labels) != len(names):
+        unknown = [label for label, name in zip(labels, found, strict=True) if name is None]
+        absent = [name for name in names if name not in found]
+        raise InputError(
+            f"{table.source}: the {len(labels)} {what}s do not match the model's {len(names)} "
+            f"groups. Not in the model: {listing(unknown) or 'none'}. Without a {what}: "
+            f"{listing(absent) or 'none'}. Give each group one {what}, in the model's order."
+        )
+    return {name: i for i, name in enumerate(names)}

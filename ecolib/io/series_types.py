@@ -1,0 +1,99 @@
+"""EwE's codes for the kinds of time series, and the `Series` that each becomes."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ecolib.ecosim.series import DRIVERS, Series
+from ecolib.errors import InputError, ModelWarning, listing
+
+
+class SeriesType(NamedTuple):
+    meaning: str
+    quantity: str | None = None  # None where ecolib has no use for it
+    relative: bool = False
+    targets: tuple[str, ...] = ("group",)  # what the first and second pool codes point at
+
+
+_BOTH = ("fleet", "group")
+
+SERIES_TYPES = {
+    0: SeriesType("relative biomass", "biomass", relative=True),
+    1: SeriesType("absolute biomass", "biomass"),
+    -1: SeriesType("forced biomass", "forced_biomass"),
+    2: SeriesType("forcing function", targets=()),
+    3: SeriesType("effort", "effort", targets=("fleet",)),
+    4: SeriesType("forced fishing mortality", "forced_fishing"),
+    104: SeriesType("reference fishing mortality", "fishing", relative=True),
+    5: SeriesType("total mortality", "mortality", relative=True),  # EwE fits a scale to Z too
+    -5: SeriesType("forced total mortality"),
+    6: SeriesType("catch", "catch"),
+    61: SeriesType("relative catch", "catch", relative=True),
+    -6: SeriesType("forced catch", "forced_catch"),
+    7: SeriesType("mean weight", "mean_weight", relative=True),
+    8: SeriesType("relative tracer concentration"),
+    9: SeriesType("absolute tracer concentration"),
+    10: SeriesType("discard proportion", targets=_BOTH),
+    11: SeriesType("discard mortality", targets=_BOTH),
+    12: SeriesType("landings", "landings", targets=_BOTH),
+    13: SeriesType("discards by fleet", "discards", targets=_BOTH),
+    14: SeriesType("catchability", targets=_BOTH),
+    15: SeriesType("price", targets=_BOTH),
+    -15: SeriesType("relative price", targets=_BOTH),
+    16: SeriesType("effort cost", targets=("fleet",)),
+    -16: SeriesType("relative effort cost", targets=("fleet",)),
+    17: SeriesType("sailing cost", targets=("fleet",)),
+    -17: SeriesType("relative sailing cost", targets=("fleet",)),
+    18: SeriesType("fixed cost", targets=("fleet",)),
+    -18: SeriesType("relative fixed cost", targets=("fleet",)),
+    19: SeriesType("total discards", "discards"),
+    20: SeriesType("relative total discards", "discards", relative=True),
+}
+
+
+def ewe_series(
+    name: str,
+    code: int,
+    values: Sequence[float | None],
+    *,
+    group: str | int | None = None,
+    fleet: str | int | None = None,
+    weight: float = 1.0,
+) -> Series | None:
+    """The series that EwE would make of these values, or None for a type that ecolib does not use.
+
+    As in EwE, a blank or zero means "no fishing" in a series of effort, F or forced catch, and
+    "not observed" in any other. A negative value is a gap.
+    """
+    kind = SERIES_TYPES.get(code)
+    if kind is None:
+        raise InputError(
+            f"Series {name!r}: {code} is not one of EwE's series types, which are "
+            f"{', '.join(map(str, sorted(SERIES_TYPES)))}."
+        )
+    if kind.quantity is None:
+        return None
+    zero_counts = kind.quantity in DRIVERS and kind.quantity != "forced_biomass"
+    numbers = [0.0 if value is None or math.isnan(value) else value for value in values]
+    return Series(
+        name,
+        kind.quantity,
+        [x if x > 0 or (x == 0 and zero_counts) else math.nan for x in numbers],
+        group=group if "group" in kind.targets else None,
+        fleet=fleet if "fleet" in kind.targets else None,
+        relative=kind.relative,
+        weight=weight,
+    )
+
+
+def warn_unused(source: str, unused: Sequence[tuple[str, int]]) -> None:
+    """One warning for the (name, type code) of every series that was left out."""
+    if unused:
+        names = listing(f"{name} ({SERIES_TYPES[code].meaning})" for name, code in unused)
+        warnings.warn(
+            f"{source}: these series are of types that ecolib does not use, and were left out: "
+            f"{names}.",
+            ModelWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,140 @@
+"""Finding the tables that make up one model: files in a folder, or sheets in a workbook."""
+
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.io.table import TABLE_SUFFIXES, Sheet, read_sheet, read_sheets
+
+Roles = Mapping[str, Sequence[str]]  # what a table holds -> the words that mark its name
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One table, not read until it is needed."""
+
+    label: str  # the name of the file or sheet
+    content: Path | Sheet
+
+    @property
+    def stem(self) -> str:
+        return self.content.stem if isinstance(self.content, Path) else self.label
+
+    def read(self) -> Sheet:
+        return read_sheet(self.content) if isinstance(self.content, Path) else self.content
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The tables of a folder or workbook, and the one that the user pointed at, if any."""
+
+    place: Path
+    entries: Sequence[Entry]
+    chosen: Entry | None = None
+
+    @classmethod
+    def at(cls, path: Path) -> "Shelf":
+        if path.is_dir():
+            return cls(path, _files_in(path))
+        if path.suffix.lower() in (".xlsx", ".xlsm") and len(sheets := read_sheets(path)) > 1:
+            return cls(path, [Entry(name, sheet) for name, sheet in sheets.items()])
+        entries = _files_in(path.parent)
+        same = (e for e in entries if isinstance(e.content, Path) and e.content.samefile(path))
+        return cls(path.parent, entries, next(same, Entry(path.name, path)))
+
+
+@dataclass(frozen=True)
+class TableSet:
+    """The tables of one model, by role."""
+
+    place: Path
+    name: str
+    entries: dict[str, list[Entry]] = field(default_factory=dict)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.entries
+
+    def sheet(self, role: str) -> Sheet:
+        found = self.entries[role]
+        if len(found) > 1:
+            raise InputError(
+                f"{self.place}: {listing(entry.label for entry in found)} could each be the "
+                f"{role} table. Move all but one elsewhere."
+            )
+        return found[0].read()
+
+
+def find_sets(shelf: Shelf, roles: Roles, anchors: Iterable[str]) -> list[TableSet]:
+    """Group tables whose names differ only in their role, as 'bay_model' and 'bay_diet' do.
+
+    Only sets with an anchor role count and, if the user chose a file, only the set it is in.
+    """
+    sets: dict[str, TableSet] = {}
+    chosen = None
+    for entry in shelf.entries:
+        if found := _role_of(entry.stem, roles):
+            role, name = found
+            tables = sets.setdefault(" ".join(_words(name)), TableSet(shelf.place, name))
+            tables.entries.setdefault(role, []).append(entry)
+            chosen = tables if entry is shelf.chosen else chosen
+    anchored = [tables for tables in sets.values() if any(role in tables for role in anchors)]
+    if shelf.chosen is not None:
+        return [tables for tables in anchored if tables is chosen]
+    return anchored
+
+
+def warn_of_strays(shelf: Shelf, tables: TableSet, roles: Roles, anchors: Sequence[str]) -> None:
+    """Name the tables that the model lacks and that lie beside it, belonging to no other model."""
+    sets = find_sets(Shelf(shelf.place, shelf.entries), roles, anchors)
+    owned = {entry.label for s in sets for found in s.entries.values() for entry in found}
+    strays = [
+        entry.label
+        for entry in shelf.entries
+        if entry.label not in owned
+        and (found := _role_of(entry.stem, roles))
+        and found[0] not in tables
+    ]
+    if strays:
+        warnings.warn(
+            f"{shelf.place}: {listing(strays)} not read, since the name does not match the "
+            f"model's other tables ({tables.name!r}). Rename it if it belongs to this model.",
+            ModelWarning,
+            stacklevel=4,
+        )
+
+
+def visible_in(folder: Path) -> list[Path]:
+    """What a folder holds, without hidden files and the lock files of open spreadsheets."""
+    try:
+        return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be listed: {error.strerror}.") from error
+
+
+def _files_in(folder: Path) -> list[Entry]:
+    files = (p for p in visible_in(folder) if p.suffix.lower() in TABLE_SUFFIXES and p.is_file())
+    return [Entry(file.name, file) for file in files]
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def _role_of(stem: str, roles: Roles) -> tuple[str, str] | None:
+    """The role named last in a table's name, and the rest of that name."""
+    spaced = re.sub(r"(?<=[a-z0-9])(?=[A-Z][a-z])", "\n", stem)  # 'bayDiet' is two words
+    matches = [
+        (found.end(), -found.start(), role)
+        for role, phrases in roles.items()
+        for phrase in phrases
+        for found in re.finditer(
+            r"(?<![^\W_])" + r"[\W_]*".join(phrase.split()) + r"(?![^\W_])", spaced, re.IGNORECASE
+        )
+    ]
+    if not matches:
+        return None
+    end, start, role = max(matches)
+    return role, (spaced[:-start] + spaced[end:]).replace("\n", "").strip(" _-.")
