@@ -1,6 +1,57 @@
 """Models of compensation and depensation in fish populations."""
 
+from ecolib import arena, datasets, recruitment
+from ecolib.ecopath import Baseline, Fleet, FoodWeb, Group, MultiStanza, Stanza
+from ecolib.ecosim import (
+    Forcing,
+    Mediation,
+    Run,
+    Scenario,
+    Schedule,
+    Series,
+    SharedArena,
+    SplitPool,
+    State,
+    TimeSeries,
+    simulate,
+)
+from ecolib.ensemble import sweep
 from ecolib.errors import InputError, ModelWarning, SimulationError
+from ecolib.io import read_model, read_time_series, write_model, write_table
+from ecolib.io.stock import read_stock
+from ecolib.recruitment import depensation_power, depensation_test
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "ModelWarning", "SimulationError"]
+__all__ = [
+    "Baseline",
+    "Fleet",
+    "FoodWeb",
+    "Forcing",
+    "Group",
+    "InputError",
+    "Mediation",
+    "ModelWarning",
+    "MultiStanza",
+    "Run",
+    "Scenario",
+    "Schedule",
+    "Series",
+    "SharedArena",
+    "SimulationError",
+    "SplitPool",
+    "Stanza",
+    "State",
+    "TimeSeries",
+    "arena",
+    "datasets",
+    "depensation_power",
+    "depensation_test",
+    "read_model",
+    "read_stock",
+    "read_time_series",
+    "recruitment",
+    "simulate",
+    "sweep",
+    "write_model",
+    "write_table",
+]

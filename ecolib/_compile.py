@@ -2,7 +2,8 @@
 
 Mark the functions that a compiled loop calls with `@kernel` and its entry point with
 `@compiled`. Both stay ordinary Python until the entry point is first called, so importing
-them does not import numba.
+them does not import numba. Code that creates no arrays can add `@allocates_nothing` beneath
+either, which spares it numba's reference counting.
 """
 
 import functools
@@ -18,13 +19,29 @@ F = TypeVar("F", bound=Callable[..., Any])
 # No "nnan" or "ninf": divergence is detected by testing for those values.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 _kernels: dict[Callable[..., Any], bool] = {}  # function: whether numba knows it yet
+_without_allocation: set[Callable[..., Any]] = set()
 _lock = threading.Lock()
+
+
+def allocates_nothing(function: F) -> F:
+    """Promise that `function` works only in arrays that it is given."""
+    _without_allocation.add(function)
+    return function
+
+
+def _options(function: Callable[..., Any]) -> dict[str, Any]:
+    return _OPTIONS | {"_nrt": function not in _without_allocation}
 
 
 def kernel(function: F) -> F:
     """Let compiled code call `function`."""
     _kernels[function] = False
     return function
+
+
+def lean_kernel(function: F) -> F:
+    """A `kernel` that `allocates_nothing`."""
+    return kernel(allocates_nothing(function))
 
 
 def compiled(function: F) -> F:
@@ -48,15 +65,15 @@ def _compile(function: Callable[..., Any]) -> Callable[..., Any]:
 
     for known, registered in _kernels.items():
         if not registered:
-            register_jitable(**_OPTIONS)(known)
+            register_jitable(**_options(known))(known)
             _kernels[known] = True
     # numba watches only the entry point's own file, and would run stale code after an edit to
     # an equation elsewhere. It names the cache after the function, so put the sources in the name.
     function.__qualname__ += "_" + _fingerprint(function)
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        return numba.njit(cache=True, nogil=True, **_options(function))(function)
     except RuntimeError:  # nowhere to write a cache
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return numba.njit(nogil=True, **_options(function))(function)
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

@@ -1,1 +1,24 @@
 """Food-web dynamics."""
+
+from ecolib.ecosim.forcing import Forcing, Mediation
+from ecolib.ecosim.run import Run
+from ecolib.ecosim.scenario import Scenario, SharedArena
+from ecolib.ecosim.schedule import Schedule
+from ecolib.ecosim.series import Series, TimeSeries
+from ecolib.ecosim.simulation import simulate
+from ecolib.ecosim.split_pool import SplitPool
+from ecolib.ecosim.state import State
+
+__all__ = [
+    "Forcing",
+    "Mediation",
+    "Run",
+    "Scenario",
+    "Schedule",
+    "Series",
+    "SharedArena",
+    "SplitPool",
+    "State",
+    "TimeSeries",
+    "simulate",
+]
