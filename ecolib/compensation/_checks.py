@@ -1,0 +1,40 @@
+"""Checks on the arguments that the three models share."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ecolib.errors import InputError, check_number
+
+Array = NDArray[np.float64]
+
+
+def check_field(owner: Any, name: str, **limits: Any) -> None:
+    """Check a number in a frozen dataclass, and store it as a float."""
+    label = f"{type(owner).__name__}: {name}"
+    object.__setattr__(owner, name, check_number(label, getattr(owner, name), **limits))
+
+
+def spared(name: str, loss: float) -> float:
+    """The share of young left by `loss`, which is a fraction and not a percentage."""
+    return 1 - check_number(f"{name} (the fraction killed)", loss, at_least=0, at_most=1)
+
+
+def check_losses(losses: ArrayLike) -> list[float]:
+    """Return one fraction or a sequence of them as a list."""
+    values = np.atleast_1d(np.asarray(losses, dtype=object))
+    if values.ndim != 1 or not values.size:
+        raise InputError("losses must be one fraction between 0 and 1, or a flat list of them.")
+    return [check_number("losses (fractions killed)", y, at_least=0, at_most=1) for y in values]
+
+
+def check_densities(name: str, densities: ArrayLike) -> Array:
+    """Return one density or an array of them as floats."""
+    try:
+        values = np.asarray(densities, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or numbers, not {densities!r}.") from None
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise InputError(f"{name} must be finite and at least 0, not {densities!r}.")
+    return values
