@@ -13,6 +13,7 @@ from ecolib.ecosim import (
     SplitPool,
     State,
     TimeSeries,
+    equilibrium_curve,
     simulate,
 )
 from ecolib.ensemble import sweep
@@ -46,6 +47,7 @@ __all__ = [
     "datasets",
     "depensation_power",
     "depensation_test",
+    "equilibrium_curve",
     "read_model",
     "read_stock",
     "read_time_series",

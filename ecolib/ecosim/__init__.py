@@ -1,5 +1,6 @@
 """Food-web dynamics."""
 
+from ecolib.ecosim.equilibria import equilibrium_curve
 from ecolib.ecosim.forcing import Forcing, Mediation
 from ecolib.ecosim.run import Run
 from ecolib.ecosim.scenario import Scenario, SharedArena
@@ -20,5 +21,6 @@ __all__ = [
     "SplitPool",
     "State",
     "TimeSeries",
+    "equilibrium_curve",
     "simulate",
 ]
