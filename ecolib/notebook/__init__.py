@@ -1,8 +1,10 @@
 """The kit that every notebook uses: claims, sliders and one plot style."""
 
 from ecolib.notebook.claims import ClaimError, Claims
+from ecolib.notebook.groups import group_colors, plot_biomass
 from ecolib.notebook.sliders import Choice, Slider, sliders
 from ecolib.notebook.style import COLORS, figure, panels, plain, ramp, use_style
+from ecolib.notebook.web import draw_web
 
 __all__ = [
     "COLORS",
@@ -10,9 +12,12 @@ __all__ = [
     "ClaimError",
     "Claims",
     "Slider",
+    "draw_web",
     "figure",
+    "group_colors",
     "panels",
     "plain",
+    "plot_biomass",
     "ramp",
     "sliders",
     "use_style",

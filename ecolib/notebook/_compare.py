@@ -94,10 +94,10 @@ def _arrays(published: Any, computed: Any) -> tuple[np.ndarray, np.ndarray]:
 
 def _rounded(value: float, target: float, allowed: float) -> str:
     """Give as many digits as the tolerance can tell apart, from three to six."""
-    if abs(value - target) <= allowed <= 1e-5 * (abs(target) if abs(target) > allowed else 1):
-        return _digits(target, 6)  # what is left of so close a match is round-off
     if not math.isfinite(value) or value == 0 or allowed == 0:
         return _digits(value, 6)
+    if abs(value - target) <= allowed <= 1e-5 * (abs(target) if abs(target) > allowed else 1):
+        return _digits(target, 6)  # what is left of so close a match is round-off
     if abs(value) < 1e-9 * max(abs(target), allowed):
         return "0"
     needed = math.floor(math.log10(abs(value)) + 1e-9) - math.floor(math.log10(allowed) + 1e-9) + 1

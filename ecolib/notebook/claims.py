@@ -13,7 +13,20 @@ from IPython.display import display
 from ecolib.errors import InputError, check_name, check_number
 from ecolib.notebook._compare import Comparison, compare_formulae, compare_numbers
 
-SOURCES = ("ecosim2", "cultivation", "bout", "detection", "songs", "new")
+SOURCES = {
+    "ecosim2": "Walters, Pauly, Christensen & Kitchell (2000). Representing density dependent "
+    "consequences of life history strategies in aquatic ecosystems: EcoSim II. Ecosystems 3:70-83.",
+    "cultivation": "Walters & Kitchell (2001). Cultivation/depensation effects on juvenile "
+    "survival and recruitment: implications for the theory of fishing. "
+    "Can. J. Fish. Aquat. Sci. 58:39-50.",
+    "bout": "Christensen & Walters. Bout feeding. In: Ecosystem Modelling with EwE.",
+    "detection": "Shelton & Healey (1999). Should depensation be dismissed as a possible "
+    "explanation for the lack of recovery of the northern cod (Gadus morhua) stock? "
+    "Can. J. Fish. Aquat. Sci. 56:1521-1524.",
+    "songs": "Nisbet, Stewart-Oaten & Murdoch (1990). Bight-wide effects on fish: compensation. "
+    "Marine Review Committee, Technical Report M to the California Coastal Commission.",
+    "new": "Results of our own. Each is checked against a stated expectation or a second route.",
+}
 # In the order of the report: disagreements first.
 VERDICT_COLORS = {
     "differs": "#B84A00",
@@ -41,7 +54,7 @@ class Claim:
     note: str = ""
     failure: str = ""
 
-    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, Any]]:
+    def _output(self) -> tuple[dict[str, str], dict[str, Any]]:
         if self.verdict == "unavailable":
             evidence = f"Missing: {self.published}. Instead: {self.computed}."
         else:
@@ -226,7 +239,7 @@ class Claims:
 
     def _show(self, claim: Claim) -> None:
         self._made[claim.id] = claim
-        data, metadata = claim._repr_mimebundle_()
+        data, metadata = claim._output()
         display(data, metadata=metadata, raw=True)
 
 

@@ -5,14 +5,16 @@ import os
 import re
 import time
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat import NotebookNode
 
 from ecolib._paths import NOTEBOOKS
@@ -35,16 +37,24 @@ def bundled_notebooks() -> list[Path]:
     return sorted(NOTEBOOKS.glob("*.ipynb"))
 
 
-def find_notebook(name: str | Path) -> Path:
-    """The file `name`, or else the bundled notebook whose name starts so, as in `02`."""
-    path = Path(name)
-    if path.is_file():
-        return path
-    matches = [known for known in bundled_notebooks() if known.name.startswith(str(name))]
-    if len(matches) == 1:
-        return matches[0]
-    known = listing(known.stem for known in matches or bundled_notebooks())
-    raise InputError(f"{name} does not name one notebook. Give a file's path, or one of {known}.")
+def find_notebooks(names: Iterable[str | Path]) -> list[Path]:
+    """Resolve files, folders of notebooks, and the starts of bundled names such as `02`."""
+    found: list[Path] = []
+    for name in names:
+        path = Path(name)
+        bundled = [known for known in bundled_notebooks() if known.name.startswith(str(name))]
+        if path.is_file():
+            found.append(path)
+        elif path.is_dir() and (inside := sorted(path.glob("*.ipynb"))):
+            found += inside
+        elif len(bundled) == 1:
+            found += bundled
+        else:
+            known = listing(known.stem for known in bundled or bundled_notebooks())
+            raise InputError(
+                f"{name} is not a notebook or a folder of them. Give a path, or one of {known}."
+            )
+    return list(dict.fromkeys(path.resolve() for path in found))
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -58,16 +68,24 @@ def read_notebook(path: Path) -> NotebookNode:
     return notebook
 
 
-def execute(notebook: NotebookNode, folder: Path) -> Execution:
-    """Run `notebook` in place with this interpreter, in `folder`, until a cell fails."""
+def execute(notebook: NotebookNode, folder: Path, *, timeout: int | None = None) -> Execution:
+    """Run `notebook` in place with this interpreter, in `folder`, until a cell fails.
+
+    A cell that takes longer than `timeout` seconds fails.
+    """
     for cell in notebook.cells:
         if cell.cell_type == "code":  # no stored verdict may outlive a failure above it
             cell.outputs, cell.execution_count = [], None
     # With no folders to search, the only kernel is the running interpreter's own.
-    kernels = KernelSpecManager(kernel_dirs=[])
+    kernel = AsyncKernelManager(
+        kernel_name="python3",
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
+        transport_encryption="auto" if zmq.has("curve") else "disabled",
+    )
     client = NotebookClient(
         notebook,
-        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=kernels),
+        km=kernel,
+        timeout=timeout,
         startup_timeout=300,
         record_timing=False,
         store_widget_state=False,
@@ -80,6 +98,8 @@ def execute(notebook: NotebookNode, folder: Path) -> Execution:
         client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
     except CellExecutionError as failure:
         error = re.sub(r"\x1b\[[\d;]*m", "", f"{failure.ename}: {failure.evalue}")
+    except CellTimeoutError:
+        error = f"A cell was stopped after {timeout} s."
     except RuntimeError as failure:  # the kernel died, or never started
         error = f"{type(failure).__name__}: {failure}"
     _clean(notebook)
@@ -90,7 +110,9 @@ def refresh(path: Path) -> Execution:
     """Execute the notebook at `path` and store its outputs there, unless it fails."""
     run = execute(read_notebook(path), path.resolve().parent)
     if run.error is None:
-        path.write_text(nbformat.writes(run.notebook) + "\n", encoding="utf-8", newline="\n")
+        draft = path.with_name(f".{path.name}.part")  # a full disk must not cost the original
+        draft.write_text(nbformat.writes(run.notebook) + "\n", encoding="utf-8", newline="\n")
+        draft.replace(path)
     return run
 
 

@@ -41,6 +41,10 @@ class Slider:
         check_number("A slider's value", self.value, at_least=self.low, at_most=self.high)
         if self.step is not None:
             check_number("A slider's step", self.step, above=0)
+        numbers = (self.low, self.high, self.value, self.step)
+        if self.log or not all(isinstance(x, int) for x in numbers):
+            for name in ("low", "high", "value"):  # the first drawing gets what later ones will
+                object.__setattr__(self, name, float(getattr(self, name)))
 
     @property
     def ends(self) -> tuple[float, ...]:
@@ -53,11 +57,12 @@ class Slider:
             low, high = math.log10(self.low), math.log10(self.high)
             step = self.step or (high - low) / 100
             return widgets.FloatLogSlider(min=low, max=high, step=step, **common)
-        if all(isinstance(x, int) for x in (self.low, self.high, self.value, self.step)):
+        if isinstance(self.value, int):
             return widgets.IntSlider(min=self.low, max=self.high, step=self.step, **common)
         step = self.step or 10.0 ** math.floor(math.log10((self.high - self.low) / 20))
+        decimals = max(len(f"{x:.6f}".rstrip("0").split(".")[1]) for x in (self.low, step))
         return widgets.FloatSlider(
-            min=self.low, max=self.high, step=step, readout_format=".4~g", **common
+            min=self.low, max=self.high, step=step, readout_format=f".{decimals}f", **common
         )
 
 

@@ -62,7 +62,8 @@ _STYLE: dict[Any, Any] = {
 def use_style() -> None:
     """Give figures the compendium's look, and let tables show whole sentences."""
     mpl.rcParams.update(_STYLE)
-    pd.set_option("display.max_colwidth", None, "display.expand_frame_repr", False)
+    pd.set_option("display.max_colwidth", None)
+    pd.set_option("display.expand_frame_repr", False)
     if shell := get_ipython():
         # The layout already fits the figure; cropping it as well would draw it once more.
         shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
@@ -70,7 +71,7 @@ def use_style() -> None:
 
 def ramp(levels: int | Sequence[Any] | np.ndarray) -> list[str]:
     """Colours from light to dark for the ordered levels of a parameter (or for so many levels)."""
-    count = levels if isinstance(levels, int) else len(levels)
+    count = int(levels) if isinstance(levels, int | np.integer) else len(levels)
     return [mpl.colors.to_hex(c) for c in mpl.colormaps["viridis"](np.linspace(0.8, 0.05, count))]
 
 

@@ -8,8 +8,6 @@ import importlib
 import pkgutil
 from pathlib import Path
 
-from ecolib.errors import check_name
-
 
 def study_names() -> list[str]:
     """The studies that `ecolib derive` can run."""
@@ -18,7 +16,6 @@ def study_names() -> list[str]:
 
 def write_study(name: str, folder: Path) -> list[Path]:
     """Run one study and write each of its tables to `folder`, to six significant digits."""
-    check_name("ecolib derive", name, study_names(), kind="study")
     folder.mkdir(parents=True, exist_ok=True)
     written = []
     for key, table in importlib.import_module(f"{__name__}.{name}").derive().items():

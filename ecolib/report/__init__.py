@@ -1,0 +1,1 @@
+"""Execute notebooks afresh and write the ledger of their claims."""

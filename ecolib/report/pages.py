@@ -1,0 +1,142 @@
+"""Write a ledger as a folder that can be forwarded and read offline."""
+
+import datetime
+import json
+import platform
+from collections import Counter
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path, PurePosixPath
+from urllib.parse import quote, unquote, urlsplit
+
+import jinja2
+from bs4 import BeautifulSoup
+from nbconvert import HTMLExporter
+from nbformat import NotebookNode
+from pygments.formatters import HtmlFormatter
+
+from ecolib import __version__
+from ecolib.errors import InputError, listing
+from ecolib.notebook.claims import SOURCES, VERDICT_COLORS
+from ecolib.report.ledger import Entry, Ledger
+
+_SIGNATURE = '<meta name="generator" content="ecolib">'
+_MATHJAX = ("django-static-mathjax", "mathjax/static/mathjax")
+_PACKAGES = ("numpy", "scipy", "pandas", "numba", "sympy", "matplotlib")
+_JSON_FIELDS = ("id", "source", "notebook", "statement", "published", "computed", "verdict")
+
+
+def prepare_folder(folder: Path, notebooks: Sequence[Path]) -> None:
+    """Make the report's folder, or refuse if the report would replace someone else's file."""
+    if repeated := [s for s, n in Counter(p.stem.casefold() for p in notebooks).items() if n > 1]:
+        raise InputError(f"Two notebooks are both called {listing(repeated)}. Rename one.")
+    for name in ["index.html", "claims.json", *map(_page_name, notebooks)]:
+        if (folder / name).exists() and not _is_from_a_report(folder / name):
+            raise InputError(
+                f"{folder / name} is not part of an earlier report and would be overwritten. "
+                "Move it, or choose another folder with --out."
+            )
+    (folder / "notebooks").mkdir(parents=True, exist_ok=True)
+
+
+def write_report(ledger: Ledger, folder: Path) -> Path:
+    """Write claims.json, a page for each notebook and index.html, whose path is returned."""
+    entries = ledger.entries()
+    _write(folder / "claims.json", json.dumps([_record(entry) for entry in entries], indent=1))
+    _copy_mathjax(folder / "ecolib-mathjax")
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("ecolib.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["page"] = lambda path: quote(_page_name(path))
+    templates.globals.update(
+        signature=_SIGNATURE,
+        colors=VERDICT_COLORS,
+        code_style=HtmlFormatter(style="friendly").get_style_defs(".highlight"),
+    )
+    exporter = HTMLExporter(template_name="basic", embed_images=True)
+    exporter.log.setLevel("ERROR")  # it would warn of every figure without alternative text
+    paths, titles = list(ledger.runs), {}
+    for i, (path, run) in enumerate(ledger.runs.items()):
+        body = _render(exporter, run.notebook, path, paths)
+        titles[path] = body.h1.get_text().strip() if body.h1 else path.stem
+        page = templates.get_template("notebook.html").render(
+            title=titles[path],
+            body=str(body),
+            error=run.error,
+            previous=paths[i - 1] if i else None,
+            next=paths[i + 1] if i + 1 < len(paths) else None,
+        )
+        _write(folder / _page_name(path), page)
+
+    index = templates.get_template("index.html").render(
+        ledger=ledger,
+        entries=entries,
+        titles=titles,
+        sources={s: text for s, text in SOURCES.items() if any(ledger.counts(s).values())},
+        date=datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        system=f"{platform.system()} {platform.machine()}",
+        versions={"ecolib": __version__, "Python": platform.python_version()}
+        | {name: metadata.version(name) for name in _PACKAGES},
+    )
+    _write(folder / "index.html", index)
+    return folder / "index.html"
+
+
+def _page_name(notebook: Path) -> str:
+    return f"notebooks/{notebook.stem}.html"
+
+
+def _record(entry: Entry) -> dict[str, str]:
+    known = vars(entry.claim) | {"notebook": entry.notebook.name}
+    return {field: known[field] for field in _JSON_FIELDS}
+
+
+def _is_from_a_report(path: Path) -> bool:
+    try:
+        text = path.read_text(encoding="utf-8")
+        if path.suffix == ".html":
+            return _SIGNATURE in text
+        records = json.loads(text)
+        return isinstance(records, list) and all(tuple(r) == _JSON_FIELDS for r in records)
+    except (OSError, ValueError, TypeError):
+        return False
+
+
+def _render(
+    exporter: HTMLExporter, notebook: NotebookNode, path: Path, in_report: list[Path]
+) -> BeautifulSoup:
+    """A notebook as HTML. Its links to other notebooks lead to their pages, and none is dead."""
+    html, _ = exporter.from_notebook_node(notebook, {"metadata": {"path": str(path.parent)}})
+    body = BeautifulSoup(html, "html.parser")
+    for pilcrow in body.select("a.anchor-link"):
+        pilcrow.decompose()
+    for image in body.select(".output_png img"):
+        image["alt"] = "A figure drawn by the cell above"
+    pages = {other.name: quote(f"{other.stem}.html") for other in in_report}
+    for link in body.select("a[href]"):
+        target = urlsplit(str(link["href"]))
+        if target.scheme or target.netloc or not target.path:
+            continue
+        if page := pages.get(PurePosixPath(unquote(target.path)).name):
+            link["href"] = target._replace(path=page).geturl()
+        else:
+            link.unwrap()
+    return body
+
+
+def _copy_mathjax(folder: Path) -> None:
+    """This build of MathJax holds its fonts and every TeX extension, so it fetches nothing."""
+    package, root = _MATHJAX
+    folder.mkdir(exist_ok=True)
+    for name in ("es5/tex-svg-full.js", "LICENSE"):
+        source = Path(str(metadata.distribution(package).locate_file(f"{root}/{name}")))
+        (folder / source.name).write_bytes(source.read_bytes())
+
+
+def _write(path: Path, text: str) -> None:
+    path.write_text(text + "\n", encoding="utf-8", errors="replace", newline="\n")

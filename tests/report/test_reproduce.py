@@ -1,0 +1,127 @@
+import json
+import os
+import subprocess
+import sys
+from types import SimpleNamespace
+from urllib.parse import unquote
+
+import pytest
+from bs4 import BeautifulSoup
+
+from ecolib.cli import main
+from ecolib.notebook.execution import refresh
+from tests.notebook_files import SET_UP, claim, write_notebook
+
+LINKS = "# Good\n[on](b_broken.ipynb#Broken), [docs](../docs/a.md), [web](https://example.org/a)"
+
+
+def page(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.fixture(scope="module")
+def mixed(tmp_path_factory):
+    """A report on a good notebook, a failing one and a file that is none, on an ASCII console."""
+    folder = tmp_path_factory.mktemp("mixed")
+    differs = claim("misprint", 3, "expect='differs', because='a typo', source='songs'")
+    write_notebook(folder / "a good #1.ipynb", LINKS, SET_UP, claim("first"), differs)
+    cells = ["# Broken", SET_UP, claim("before"), claim("wrong"), claim("after")]
+    broken = write_notebook(folder / "b_broken.ipynb", *cells)
+    refresh(broken)  # so that it holds verdicts from a run that passed
+    text = broken.read_text(encoding="utf-8")
+    wrong = claim("wrong", 5)
+    broken.write_text(text.replace(claim("wrong"), wrong), encoding="utf-8")
+    (folder / "c_δ.ipynb").write_text("not a notebook", encoding="utf-8")
+    out = folder / "out"
+    (out / "notebooks").mkdir(parents=True)
+    (out / "notebooks" / "mine.txt").write_bytes(b"mine")
+    before = broken.read_bytes()
+    result = subprocess.run(
+        [sys.executable, "-m", "ecolib", "reproduce", "--out", str(out), str(folder)],
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        encoding="ascii",
+        check=False,
+    )
+    assert broken.read_bytes() == before
+    return SimpleNamespace(out=out, result=result, index=page(out / "index.html"))
+
+
+def test_a_failure_sets_the_status_and_stops_no_other_notebook(mixed):
+    assert mixed.result.returncode == 1
+    assert "4 claims: 2 reproduced, 0 pattern, 0 unavailable, 2 differs" in mixed.result.stdout
+    assert "FAILED b_broken.ipynb: ClaimError: Claim wrong" in mixed.result.stdout
+    assert str(mixed.out / "index.html") in mixed.result.stdout
+    assert len(mixed.index.select("#problems li")) == 2
+
+
+def test_claims_json_holds_this_run_and_no_stored_verdict(mixed):
+    records = json.loads((mixed.out / "claims.json").read_bytes())
+    assert [record["id"] for record in records] == ["first", "misprint", "before", "wrong"]
+    assert records[1] == {
+        "id": "misprint",
+        "source": "songs",
+        "notebook": "a good #1.ipynb",
+        "statement": "δ < 3 & more.",
+        "published": "2",
+        "computed": "3",
+        "verdict": "differs",
+    }
+
+
+def test_disagreements_come_first_and_each_claim_links_to_its_cell(mixed):
+    links = mixed.index.select("a.cell-link")
+    assert [link.text for link in links] == ["wrong", "misprint", "first", "before"]
+    for link in links:
+        file, cell = link["href"].split("#")
+        target = page(mixed.out / unquote(file)).find(id=cell)
+        assert f"[{link.text}]" in target.text
+
+
+def test_links_between_notebooks_lead_to_their_pages(mixed):
+    links = page(mixed.out / "notebooks" / "a good #1.html").select(".text_cell a")
+    assert [a["href"] for a in links] == ["b_broken.html#Broken", "https://example.org/a"]
+    assert page(mixed.out / "notebooks" / "b_broken.html").find(id="Broken")
+
+
+def test_other_files_in_the_folder_are_kept(mixed):
+    assert (mixed.out / "notebooks" / "mine.txt").read_bytes() == b"mine"
+
+
+@pytest.mark.parametrize("name", ["index.html", "claims.json", "notebooks/a.html"])
+def test_someone_elses_file_is_never_overwritten(tmp_path, capsys, name):
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / name).write_bytes(b'["mine"]')
+    path = write_notebook(tmp_path / "a.ipynb", "1")
+    assert main(["reproduce", "--out", str(tmp_path), str(path)]) == 2
+    assert "would be overwritten" in capsys.readouterr().err
+    assert (tmp_path / name).read_bytes() == b'["mine"]'
+
+
+def test_a_report_replaces_an_earlier_one_and_a_repeated_id_fails(tmp_path, capsys):
+    command = ["reproduce", "--out", str(tmp_path / "out"), str(tmp_path)]
+    write_notebook(tmp_path / "a.ipynb", SET_UP, claim("twice"))
+    assert main(command) == 0
+    write_notebook(tmp_path / "b.ipynb", SET_UP, claim("twice"))
+    assert main(command) == 1
+    assert "twice is used 2 times, in a.ipynb, b.ipynb" in capsys.readouterr().out
+
+
+def test_catching_a_failed_claim_does_not_hide_it(tmp_path):
+    caught = f"try:\n    {claim('hidden', 9)}\nexcept ClaimError:\n    pass"
+    path = write_notebook(tmp_path / "a.ipynb", SET_UP, caught)
+    assert main(["reproduce", "--out", str(tmp_path / "out"), str(path)]) == 1
+
+
+def test_bad_arguments_are_refused_before_anything_runs(tmp_path, capsys):
+    (tmp_path / "other").mkdir()
+    one, same_name = (str(write_notebook(tmp_path / n, "1")) for n in ("a.ipynb", "other/a.ipynb"))
+    for arguments, message in [
+        (["nothing.ipynb"], "not a notebook"),
+        ([one, same_name], "both called 'a'"),
+        ([one, "--workers", "0"], "--workers"),
+        ([one, "--out", one], "a.ipynb"),
+    ]:
+        assert main(["reproduce", "--out", str(tmp_path / "out"), *arguments]) == 2
+        assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,57 @@
+import sys
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from ecolib import InputError
+from ecolib.cli import main
+from ecolib.notebook.execution import bundled_notebooks
+
+
+def test_lab_copies_the_notebooks_and_never_overwrites_an_edit(tmp_path, monkeypatch, capsys):
+    opened = []
+    monkeypatch.setattr("ecolib.notebook.lab.open_lab", lambda *given: opened.append(given))
+    folder, originals = tmp_path / "my class", bundled_notebooks()
+    assert main(["lab", str(folder)]) == 0
+    copies = sorted(folder.iterdir())
+    assert [p.read_bytes() for p in copies] == [p.read_bytes() for p in originals]
+
+    copies[-1].unlink()
+    copies[0].write_bytes(b"my work")
+    assert main(["lab", "--port", "9000", "--no-browser", str(folder)]) == 0
+    assert copies[0].read_bytes() == b"my work"
+    assert copies[-1].exists()
+    assert f"Kept your {copies[0].name}" in capsys.readouterr().out
+    assert opened == [(folder, []), (folder, ["--no-browser", "--port=9000"])]
+
+
+@pytest.fixture
+def studies(monkeypatch):
+    def unreachable():
+        raise InputError("its inputs are elsewhere")
+
+    table = pd.DataFrame({"δ": [1 / 3, 1234567.0], "seed": [1, 123456789]}, index=["a", "b"])
+    known = {"absent": unreachable, "small": lambda: {"thirds": table}}
+    monkeypatch.setattr("ecolib.studies.study_names", lambda: list(known))
+    for name, derive in known.items():
+        monkeypatch.setitem(sys.modules, f"ecolib.studies.{name}", SimpleNamespace(derive=derive))
+
+
+def test_derive_writes_six_digits_and_no_index(studies, tmp_path):
+    assert main(["derive", "small", "--out", str(tmp_path)]) == 0
+    written = (tmp_path / "thirds.csv").read_bytes().decode("utf-8")
+    assert written == "δ,seed\n0.333333,1\n1.23457e+06,123456789\n"
+
+
+def test_a_study_without_its_inputs_does_not_stop_the_others(studies, tmp_path, capsys):
+    assert main(["derive", "--out", str(tmp_path)]) == 1
+    assert "absent: FAILED. its inputs are elsewhere" in capsys.readouterr().out
+    assert (tmp_path / "thirds.csv").exists()
+
+
+def test_a_misspelt_study_or_option_is_refused(studies, tmp_path, capsys):
+    assert main(["derive", "smal", "--out", str(tmp_path)]) == 2
+    assert "Did you mean 'small'" in capsys.readouterr().err
+    with pytest.raises(SystemExit, match="2"):
+        main(["reproduce", "--output-folder=x"])

@@ -1,0 +1,95 @@
+"""What nbval does not check: exercises, sliders, links, and the lists of what each source says."""
+
+import re
+import textwrap
+from pathlib import Path
+
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from ecolib.notebook.claims import SOURCES
+from ecolib.notebook.execution import bundled_notebooks, execute, read_notebook
+from ecolib.report.ledger import claims_in
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+each_notebook = pytest.mark.parametrize("path", bundled_notebooks(), ids=lambda path: path.stem)
+
+# After the last cell, as a reader who chose Run All would find them.
+MOVE_THE_SLIDERS = """
+from ecolib.notebook.sliders import LIVE_FIGURES
+
+for _live in LIVE_FIGURES:
+    display(_live.render(_live.start), raw=True)
+    _pictures = {_live.render(_values)["image/png"] for _values in _live.extremes()}
+    assert len(_pictures) > 1, f"{list(_live.controls)} change nothing"
+"""
+
+
+def prose(notebook):
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def python_blocks(text):
+    return [textwrap.dedent(code) for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL)]
+
+
+def live_pictures(cells):
+    data = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+    return [hash(each["image/png"]) for each in data if each.get("text/plain") == "<Figure>"]
+
+
+def stored_claim_ids():
+    return [
+        e.claim.id for path in bundled_notebooks() for e in claims_in(path, read_notebook(path))
+    ]
+
+
+@each_notebook
+def test_sliders_draw_at_their_ends_and_answers_run(path, tmp_path):
+    notebook = read_notebook(path)
+    answers = re.findall(r"<details>.*?</details>", prose(notebook), re.DOTALL)
+    code = python_blocks("\n".join(answers))
+    assert code or path.stem.startswith("00"), "no exercise has an answer in code"
+    own, moved = list(notebook.cells), new_code_cell(MOVE_THE_SLIDERS)
+    notebook.cells += [moved, *map(new_code_cell, code)]
+
+    assert execute(notebook, tmp_path, timeout=900).error is None
+    assert live_pictures([moved]) == live_pictures(own), "a later cell changes a slider's figure"
+
+
+@each_notebook
+def test_the_stored_notebook_is_executed_and_clean(path):
+    notebook = read_notebook(path)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert not [o for o in outputs if o.output_type == "error" or o.get("name") == "stderr"]
+    assert "jupyter.widget" not in path.read_text(encoding="utf-8")
+
+
+@each_notebook
+def test_links_to_files_lead_somewhere(path):
+    targets = re.findall(r"\]\(([\w./-]+\.(?:ipynb|md|py|csv))[#)]", prose(read_notebook(path)))
+    assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+def test_claim_ids_are_unique():
+    ids = stored_claim_ids()
+    assert ids
+    assert {id for id in ids if ids.count(id) > 1} == set()
+
+
+@pytest.mark.parametrize("page", sorted(DOCS.glob("coverage/*.md")), ids=lambda page: page.stem)
+def test_every_claim_in_a_coverage_table_is_made(page):
+    pattern = rf"`((?:{'|'.join(SOURCES)})[-.][^`\s]+)`"
+    cited = set(re.findall(pattern, page.read_text(encoding="utf-8")))
+    assert cited
+    assert {id for id in cited if not id.endswith(".md")} - set(stored_claim_ids()) == set()
+
+
+def test_the_documented_example_runs(tmp_path):
+    code = python_blocks((DOCS / "adding-a-notebook.md").read_text(encoding="utf-8"))
+    notebook = new_notebook(cells=[*map(new_code_cell, code), new_code_cell(MOVE_THE_SLIDERS)])
+    assert execute(notebook, tmp_path).error is None
+    assert len(claims_in(tmp_path, notebook)) == 3
