@@ -9,10 +9,12 @@ from types import ModuleType
 from typing import NamedTuple, TypeVar
 
 from ecolib.ecopath import Baseline, FoodWeb
+from ecolib.ecosim.scenario import Scenario
 from ecolib.ecosim.series import TimeSeries
 from ecolib.errors import InputError, listing
 from ecolib.io import rpath, rpath_series, series_table
 from ecolib.io.grids import model as grids
+from ecolib.io.grids import scenario as scenario_grids
 from ecolib.io.naming import Names
 from ecolib.io.plain import layout
 from ecolib.io.plain import read as plain
@@ -65,6 +67,45 @@ def read_model(path: PathLike) -> FoodWeb:
     return found[0].read()
 
 
+def read_scenario(
+    path: PathLike, name: str | None = None, *, model: FoodWeb | Baseline | None = None
+) -> Scenario:
+    """Read Ecosim settings from an EwE file, or from its exported grids (a folder, or one of them).
+
+    `name` picks one of several scenarios. With `model`, the names in grids are checked against it,
+    and vulnerabilities are kept only for its feeding links.
+    """
+    place = existing_path(path)
+    web = None if model is None else _web_of(model)
+    if place.suffix.lower() in EWE_SUFFIXES:
+        return import_module("ecolib.io.ewe").read_scenario(place, name)
+
+    def look(here: Path) -> list[TableSet]:
+        return find_sets(Shelf.at(here), scenario_grids.ROLES, scenario_grids.ANCHORS)
+
+    if place.is_dir():
+        if len(databases := _databases_in(place)) == 1:  # the one that read_model would read
+            return read_scenario(databases[0], name)
+        found = _search(place, look)
+    else:
+        found = look(place) if place.suffix.lower() in TABLE_SUFFIXES else []
+    if not found:
+        raise InputError(
+            f"{place} holds no Ecosim scenario. Give an EwE file ({', '.join(EWE_SUFFIXES)}), or "
+            "its grids NAME-Vulnerabilities.csv and NAME-Group info.csv. Other formats hold only "
+            "the food web: for those, Scenario.ewe() gives EwE's defaults."
+        )
+    if name is not None:
+        name = Names({tables.name for tables in found}, "scenario").match(name, str(place))
+        found = [tables for tables in found if tables.name == name]
+    if len(found) > 1:
+        raise InputError(
+            f"{place} holds several scenarios: {listing(tables.name for tables in found)}. "
+            "Choose with name=, or give the path of one of its grids."
+        )
+    return scenario_grids.read_scenario(found[0], web)
+
+
 def read_time_series(
     path: PathLike, name: str | None = None, *, model: FoodWeb | Baseline | None = None
 ) -> TimeSeries:
@@ -76,6 +117,8 @@ def read_time_series(
     when the series meets a model.
     """
     place = existing_path(path)
+    if place.is_dir() and len(databases := _databases_in(place)) == 1:
+        place = databases[0]
     if place.suffix.lower() in EWE_SUFFIXES:
         series = import_module("ecolib.io.ewe").read_time_series(place, name)
     elif place.is_file() and place.suffix.lower() in TABLE_SUFFIXES:
@@ -87,7 +130,7 @@ def read_time_series(
             f"{place} holds no time series that can be recognised. Give one table "
             f"({', '.join(TABLE_SUFFIXES)}) or an EwE file ({', '.join(EWE_SUFFIXES)})."
         )
-    return series if model is None else _with_names(series, model, str(place))
+    return series if model is None else _with_names(series, _web_of(model), str(place))
 
 
 def _search(folder: Path, look: Callable[[Path], list[T]]) -> list[T]:
@@ -99,13 +142,15 @@ def _search(folder: Path, look: Callable[[Path], list[T]]) -> list[T]:
 
 def _models_in(folder: Path) -> list[_Found]:
     """A database comes before grids, which are at best an export of part of it."""
-    files = visible_in(folder)
-    whole = [file for file in files if file.suffix.lower() in (*EWE_SUFFIXES, ".xml")]
-    databases = [file for file in whole if file.suffix.lower() in EWE_SUFFIXES]
-    tables = _table_models(Shelf.at(folder), with_grids=not databases)
-    return tables + [
-        _Found(str(file), partial(read_model, file)) for file in (databases if tables else whole)
-    ]
+    files = _databases_in(folder)
+    tables = _table_models(Shelf.at(folder), with_grids=not files)
+    if not tables and not files:
+        files = [file for file in visible_in(folder) if file.suffix.lower() == ".xml"]
+    return tables + [_Found(str(file), partial(read_model, file)) for file in files]
+
+
+def _databases_in(folder: Path) -> list[Path]:
+    return [file for file in visible_in(folder) if file.suffix.lower() in EWE_SUFFIXES]
 
 
 def _table_models(shelf: Shelf, *, with_grids: bool = True) -> list[_Found]:
@@ -144,10 +189,14 @@ def _series_sheet(file: Path, name: str | None) -> tuple[str, Sheet]:
     return label if len(sheets) > 1 else file.stem, sheets[label]
 
 
-def _with_names(table: TimeSeries, model: FoodWeb | Baseline, source: str) -> TimeSeries:
+def _web_of(model: FoodWeb | Baseline) -> FoodWeb:
     web = model.web if isinstance(model, Baseline) else model
     if not isinstance(web, FoodWeb):
         raise InputError(f"model must be a food web, as read_model gives, not {model!r:.60}.")
+    return web
+
+
+def _with_names(table: TimeSeries, web: FoodWeb, source: str) -> TimeSeries:
     groups, fleets = Names(web.names), Names((fleet.name for fleet in web.fleets), "fleet")
 
     def named(code: str | int | None, known: Names, where: str) -> str | None:

@@ -149,9 +149,9 @@ def _read_diets(
 ) -> dict[str, dict[str, float]]:
     """Shares by predator, then by prey. Imported food is under the empty name."""
     if DIET not in tables:
-        label = tables.entries["model"][0].label
+        model = tables.entries["model"][0].label
         raise InputError(
-            f"{tables.place}: the Rpath model {label!r} has no diet table. "
+            f"{tables.place}: the Rpath model {model!r} has no diet table. "
             "Put one beside it, with the same name but 'diet' for 'model', 'base' or 'mod'."
         )
     sheet = tables.sheet(DIET)
@@ -160,13 +160,14 @@ def _read_diets(
     table = sheet.table_under(max(sheet.rows[:20], key=_words_in))
     # R writes row numbers in a first column unless it is told not to.
     label = int(all(is_number(row[0]) and not is_number(row[1]) for row in table.rows))
-    rows = list(table.rows)
-    imports = [row for row in rows[len(prey) :] if key(row[label]).startswith("import")]
-    rows = [row for row in rows if row not in imports[:1]]
+    imports = [row for row in table.rows if "import" in key(row[label]) and row[label] not in prey]
+    rows = [row for row in table.rows if row not in imports[:1]]
     columns = [c for c in range(label + 1, len(table.headings)) if table.header[c] not in pools]
     by_prey = _in_order(table, "row", [row[label] for row in rows], prey, len(prey))
     by_predator = _in_order(table, "column", [table.header[c] for c in columns], living, 0)
-    named_rows = {name: rows[i] for name, i in by_prey.items()} | {"": r for r in imports[:1]}
+    named_rows = {name: rows[i] for name, i in by_prey.items()}
+    if imports:
+        named_rows[""] = imports[0]
     return {
         predator: {
             name: share
@@ -198,4 +199,11 @@ def _in_order(
             f"groups. Not in the model: {listing(unknown) or 'none'}. Without a {what}: "
             f"{listing(absent) or 'none'}. Give each group one {what}, in the model's order."
         )
+    taken = [f"{label} for {n}" for label, f, n in zip(labels, found, names, strict=True) if not f]
+    warnings.warn(
+        f"{table.source}: some {what}s name no group, and are taken by position, as Rpath would: "
+        f"{listing(taken)}.",
+        ModelWarning,
+        stacklevel=2,
+    )
     return {name: i for i, name in enumerate(names)}

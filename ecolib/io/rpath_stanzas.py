@@ -36,8 +36,8 @@ def with_populations(web: FoodWeb, tables: TableSet) -> FoodWeb:
         )
     rows = rows_by_name(stages, stages.column("Group"), stages.rows, Names(web.names))
     members: dict[int, dict[str, Row]] = defaultdict(dict)
-    for group, row in rows.items():
-        members[stages.whole_number(row, stages.column("StGroupNum"))][group] = row
+    for name, row in rows.items():
+        members[stages.whole_number(row, stages.column("StGroupNum"))][name] = row
     populations = []
     for row in species.rows:
         number = species.whole_number(row, species.column("StGroupNum"))
@@ -76,7 +76,7 @@ def _population(species: Table, row: Row, stages: Table, members: dict[str, Row]
     leading = [group for group, r in members.items() if stages.flag(r, stages.column("Leading"))]
     if stated not in (None, len(members)) or len(leading) != 1:
         raise InputError(
-            f"{stages.source}: {name!r} has {len(members)} stanzas, {len(leading)} of them leading. "
+            f"{stages.source}: {name!r} has {len(members)} stanzas, {len(leading)} leading. "
             f"It needs as many as {species.where(row)} says, exactly one with Leading TRUE."
         )
     settings: dict[str, Any] = {

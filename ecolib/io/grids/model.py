@@ -46,7 +46,8 @@ def read_web(tables: TableSet) -> FoodWeb:
     assumed: list[str] = []
     if basic.unnumbered:
         assumed.append(
-            f"the stanzas of {listing(basic.unnumbered)} are separate pools (grids hold no ages)"
+            f"the stanzas of {listing(basic.unnumbered)} are separate, steady pools "
+            "(grids hold no ages)"
         )
     if anchor == "Basic estimates":
         assumed.append("20% of food is unassimilated and no detritus is imported (no Basic input)")
@@ -58,6 +59,10 @@ def read_web(tables: TableSet) -> FoodWeb:
             inputs |= {"ee": None, "pq": None}  # results, which the balance finds again
         if inputs["kind"] != "detritus" or "Other production" in tables:
             inputs |= changes.get(name, {})  # the estimates show detritus's surplus there
+        if basic.value(name, "Total mortality") and not basic.value(name, "Production / biomass"):
+            # A stanza's Z is all deaths. EwE's EE leaves out the population's growth, which the
+            # age structure supplies, so a plain pool must go without it.
+            inputs |= {"accumulation": 0.0, "accumulation_rate": 0.0}
         with located(basic.table.where(row)):
             groups.append(Group(name, **inputs))
     fleets = _fleets(tables, names, assumed)
@@ -188,6 +193,8 @@ def _without_flow_units(heading: str) -> str:
 def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
     pools = [group.name for group in web.groups if group.kind == "detritus"]
     for_discards = [pool for pool in pools if "discard" in pool.casefold()]
+    if not any(fleet.discards for fleet in web.fleets):
+        for_discards = []  # with no discards to fill it, such a pool lives on waste too
     natural = [pool for pool in pools if pool not in for_discards] or pools
     waste = _shares_by_demand(web, natural)
     fates: Shares = {group.name: waste for group in web.groups if group.kind != "detritus"}
@@ -196,7 +203,7 @@ def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
         if looping := [pool for pool in pools if fates[pool].pop(pool, None)]:
             assumed.append(f"the surplus of {listing(looping)} leaves instead of piling up")
     elif pools:
-        shares = ", ".join(f"{share:.0%} to {pool!r}" for pool, share in waste.items())
+        shares = ", ".join(f"{100 * share:.3g}% to {pool!r}" for pool, share in waste.items())
         assumed.append(f"waste goes {shares} (no Detritus fate)")
     fleets = [fleet.name for fleet in web.fleets]
     discarded = _shares_by_demand(web, for_discards) or waste

@@ -32,7 +32,8 @@ def read_web(shelf: Shelf, tables: TableSet) -> FoodWeb:
     fates = _read_fates(tables, names, Names(catches, "fleet"))
     groups = []
     for group, row in rows.items():
-        inputs = _given(table, row, at, numbers) | {"kind": kinds[group]}
+        inputs = _given(table, row, at, numbers)
+        inputs["kind"] = kinds[group]
         fate = fates["group"].get(group)
         with located(table.where(row)):
             groups.append(Group(group, diet=diets.get(group, {}), detritus_fate=fate, **inputs))

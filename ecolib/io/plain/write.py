@@ -1,6 +1,7 @@
 """Writing ecolib's own format."""
 
 from pathlib import Path
+from typing import Any
 
 from ecolib.ecopath import FoodWeb, Group
 from ecolib.errors import InputError, listing
@@ -10,7 +11,7 @@ from ecolib.io.table_set import Shelf
 from ecolib.io.text import PathLike
 from ecolib.io.writing import csv_bytes, replace_files, target_path, workbook_bytes
 
-Records = list[list[object]]
+Records = list[list[Any]]
 
 
 def write_model(web: FoodWeb, path: PathLike) -> Path:
@@ -41,9 +42,9 @@ def write_model(web: FoodWeb, path: PathLike) -> Path:
 
 
 def _check_names(web: FoodWeb) -> None:
-    for items in (web.groups, web.fleets, web.populations):
-        read_back = [clean(protect(item.name)) for item in items]
-        lost = [i.name for i, n in zip(items, read_back, strict=True) if read_back.count(n) > 1]
+    for names in (web.names, [f.name for f in web.fleets], [p.name for p in web.populations]):
+        read_back = [clean(protect(name)) for name in names]
+        lost = [name for name, n in zip(names, read_back, strict=True) if read_back.count(n) > 1]
         if lost or "" in read_back:
             raise InputError(
                 f"The names {listing(lost or [''])} would be blank or alike in a table. "

@@ -1,0 +1,113 @@
+"""A scenario from EwE's Ecosim grids. What they do not set keeps EwE's default."""
+
+import warnings
+from typing import Any
+
+from ecolib.ecopath import FoodWeb
+from ecolib.ecosim.scenario import Scenario
+from ecolib.ecosim.schedule import Schedule
+from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.io.clock import read_clock
+from ecolib.io.grids.grid import Grid
+from ecolib.io.naming import Names, located
+from ecolib.io.table import Sheet
+from ecolib.io.table_set import TableSet
+
+ROLES = {
+    "Vulnerabilities": ["vulnerabilities"],
+    "Group info": ["group info"],
+    "Fishing effort": ["fishing effort functions grid"],
+    "Fishing mortality": ["fishing mortality functions grid"],
+    "Forcing functions": ["forcing functions grid"],
+}
+ANCHORS = ["Vulnerabilities", "Group info", "Fishing effort"]
+
+_GROUP_SETTINGS = {
+    "Max rel. P/B": "max_production",
+    "Max rel. feeding time": "max_foraging_time",
+    "Feeding time adjust": "foraging_rate",
+    "Fraction of other mortality": "foraging_mortality",
+    "Predator effect on feeding time": "risk_sensitivity",
+    "Density-dep. catchability": "max_catchability",
+    "QBmax/QBo": "max_intake",
+    "Switching power": "switching",
+}
+_NOT_APPLIED = {
+    "Fishing mortality": "the Fishing mortality grid (pass the time series that force F)",
+    "Forcing functions": "the Forcing functions (their grid does not say what they act on)",
+}
+
+
+def read_scenario(tables: TableSet, web: FoodWeb | None) -> Scenario:
+    groups = None if web is None else Names(web.names)
+    scenario = Scenario.ewe(name=tables.name)
+    left_out = [what for role, what in _NOT_APPLIED.items() if role in tables]
+    for role in filter(tables.__contains__, ANCHORS):
+        sheet = tables.sheet(role)
+        if role == "Vulnerabilities":
+            settings = _vulnerabilities(Grid.of(sheet, groups), web)
+        elif role == "Group info":
+            settings = _group_info(Grid.of(sheet, groups), left_out)
+        else:
+            settings = _effort(sheet, web)
+        with located(sheet.source):
+            scenario = scenario.updated(**settings)
+    if left_out:
+        warnings.warn(
+            f"{tables.place}: a run will differ from EwE's, as it leaves out "
+            f"{'; '.join(left_out)}.",
+            ModelWarning,
+            stacklevel=3,
+        )
+    return scenario
+
+
+def _vulnerabilities(grid: Grid, web: FoodWeb | None) -> dict[str, Any]:
+    predators = grid.predators()
+    cells = {
+        (prey, predator): grid.number(row, column)
+        for predator, column in predators.items()
+        for prey, row in grid.rows.items()
+    }
+    if not any(cells.values()):
+        raise InputError(f"{grid.table.source} holds no vulnerabilities. Export it again.")
+    links = {link: k for link, k in cells.items() if k is not None and k != 2}
+    if web is not None:
+        diets = {group.name: group.diet for group in web.groups}
+        links = {link: k for link, k in links.items() if diets[link[1]].get(link[0])}
+    elif links and None not in cells.values():
+        warnings.warn(
+            f"{grid.table.source} has a value in every cell, also where nothing is eaten. "
+            "Pass model= to read_scenario, so that only real feeding links are kept.",
+            ModelWarning,
+            stacklevel=4,
+        )
+    return {"vulnerability": links}
+
+
+def _group_info(grid: Grid, left_out: list[str]) -> dict[str, Any]:
+    settings = {
+        setting: {n: x for n in grid.rows if (x := grid.value(n, heading)) is not None}
+        for heading, setting in _GROUP_SETTINGS.items()
+    }
+    if not any(settings.values()):
+        raise InputError(f"{grid.table.source} has none of the columns {listing(_GROUP_SETTINGS)}.")
+    if partly := [name for name in grid.rows if grid.value(name, "Additive") not in (None, 1)]:
+        left_out.append(f"the non-additive predation mortality of {listing(partly)}")
+    return {setting: values for setting, values in settings.items() if values}
+
+
+def _effort(sheet: Sheet, web: FoodWeb | None) -> dict[str, Any]:
+    table = sheet.table("Name")
+    if not table.rows:
+        raise InputError(f"{sheet.source} holds no effort. Export it again.")
+    clock = read_clock(sheet, table.rows)
+    fleets = None if web is None else Names((fleet.name for fleet in web.fleets), "fleet")
+    effort = {}
+    for column in range(1, len(table.headings)):
+        fleet = fleets.in_cell(table, table.header, column) if fleets else table.header[column]
+        values = clock.spread([table.required_number(row, column) for row in table.rows])
+        if None in values:
+            raise InputError(f"{sheet.source}: effort needs a row for every month or year.")
+        effort[fleet] = Schedule([x or 0.0 for x in values], months=1 if clock.monthly else 12)
+    return {"effort": effort, "years": len(clock.steps) / (12 if clock.monthly else 1)}
