@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Literal, NamedTuple
 
 from ecolib._frozen import set_field
@@ -70,25 +71,26 @@ def adult_equilibrium(
     """Hold B and N steady in B = S (α N + ρ B) + I + w_k R and N = S N + R. Inputs are annual."""
     where = f"Split pool {pair.adults!r}"
     survival, slope = math.exp(-mortality / 12), math.exp(-pair.growth_k / 12)
-    # What growth and recruits must replace each month, as shares of adult biomass.
-    deficit = 1 - slope * survival - immigration / 12 / biomass
-    if not 0 < 1 - survival < deficit:
+    if not 0 < survival < 1:
+        raise InputError(f"{where}: adult mortality must be above 0, not {mortality:.3g}.")
+    # Monthly shares of adult biomass: what arrives, and what growth and recruits must replace.
+    arriving = immigration / 12 / biomass
+    deficit = 1 - slope * survival - arriving
+    if deficit <= 1 - survival:
+        most = 12 * biomass * survival * (1 - slope)
         raise InputError(
-            f"{where}: adult mortality must be above 0, and immigration below "
-            f"{12 * biomass * survival * (1 - slope):.4g} a year."
+            f"{where}: immigrants bring weight but no numbers, so for growth_k "
+            f"{pair.growth_k:g} immigration must be {_between(0, most)} a year."
         )
     if pair.weight_ratio is None:
-        growth_at_full_share = survival * production / 12 / biomass
-        from_recruits = deficit - pair.growth_share * growth_at_full_share
+        at_full_share = survival * production / 12 / biomass
+        from_recruits = deficit - pair.growth_share * at_full_share
         if not 0 < from_recruits < 1 - survival:
-            low = (deficit - 1 + survival) / growth_at_full_share
-            high = min(deficit / growth_at_full_share, 1)
-            remedy = f"between {low:.3g} and {high:.3g}" if low < 1 else f"over {low:.3g}, but < 1"
+            problem = "adults shrink" if from_recruits > 0 else "recruitment is negative"
+            remedies = _remedies(pair, survival, deficit, arriving, at_full_share)
             raise InputError(
-                f"{where}: with growth_share {pair.growth_share:g} "
-                f"{'adults shrink' if from_recruits > 0 else 'recruitment is negative'}. For "
-                f"growth_k {pair.growth_k:g} and mortality {mortality:.3g} it must be {remedy}. "
-                "Change either, or give any weight_ratio above 1."
+                f"{where}: with growth_share {pair.growth_share:g}, growth_k {pair.growth_k:g} "
+                f"and mortality {mortality:.3g}, {problem}. Give {', or '.join(remedies)}."
             )
     else:
         from_recruits = (1 - survival) / pair.weight_ratio
@@ -96,3 +98,29 @@ def adult_equilibrium(
     numbers = recruits / (1 - survival)
     intercept = (deficit - from_recruits) * biomass / (survival * numbers)
     return AdultEquilibrium(numbers, recruits, intercept, slope)
+
+
+def _remedies(
+    pair: SplitPool, survival: float, deficit: float, arriving: float, at_full_share: float
+) -> list[str]:
+    """Each single change that brings the recruits' share of biomass between 0 and 1 - S."""
+    remedies = []
+    low, high = (deficit - 1 + survival) / at_full_share, min(deficit / at_full_share, 1)
+    if low < high:
+        remedies.append(f"a growth_share {_between(low, high)}")
+    gained = pair.growth_share * at_full_share + arriving
+    steepest, flattest = min((1 - gained) / survival, 1), 1 - gained / survival
+    if steepest > 0:
+        fastest = -12 * math.log(flattest) if flattest > 0 else math.inf
+        remedies.append(f"a growth_k {_between(abs(12 * math.log(steepest)), fastest)}")
+    return [*remedies, "any weight_ratio above 1"]
+
+
+def _between(low: float, high: float) -> str:
+    """An open range in words, rounded inwards so that all of it is feasible."""
+    for digits in range(3, 18):
+        start = Context(digits, ROUND_CEILING).create_decimal_from_float(low)
+        end = Context(digits, ROUND_FLOOR).create_decimal_from_float(high)
+        if start < end:
+            break
+    return f"between {start:g} and {end:g}" if high < math.inf else f"above {start:g}"

@@ -23,6 +23,12 @@ def update_pair(pair: Any, pools: np.ndarray, cohorts: np.ndarray, recruitment: 
     births = pair.base_births * adults.eggs * (1.0 if adults.stocked else stock)
 
     growth = pair.base_growth * _food_each(juveniles, pair.base_juveniles)
+    if juveniles.abundance == 0:
+        # Newborns weigh nothing, so with no older juveniles Eq. 1 would never feed them. Start
+        # them on the ration of a juvenile of baseline weight.
+        imported = juveniles.imported_food * juveniles.base_biomass
+        ration = (juveniles.opening_ration + imported) / (juveniles.base_ration + imported)
+        growth = pair.base_growth * ration
     _age_juveniles(pair, cohorts, math.exp(-juveniles.opening_loss / 12), growth)
     _graduate(pair, cohorts, juveniles.weight_unit, recruitment)
     newborn = cohorts[pair.first_cohort]  # Eq. 3C
