@@ -1,0 +1,211 @@
+"""A scenario from EwE's Ecosim tables."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from ecolib.ecopath import Group
+from ecolib.ecosim.scenario import Scenario, SharedArena
+from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.io.ewe import effects
+from ecolib.io.ewe.effects import Context
+from ecolib.io.ewe.shapes import Shapes
+from ecolib.io.ewe.tables import Record, Tables, by_id, keyed
+from ecolib.io.ewe.web import Roster, build_web
+from ecolib.io.naming import located
+
+Link = tuple[str, str]
+
+HIGHEST_VULNERABILITY = 1e8  # EwE's cap
+LOWEST_FREE_NUTRIENTS = 0.1  # EwE's floor
+UNTRANSPOSED_SINCE = 6.04022  # earlier databases hold predator and prey the other way round
+
+_GROUP_SETTINGS = {
+    "FtimeMax": "max_foraging_time",
+    "FtimeAdjust": "foraging_rate",
+    "MoPred": "foraging_mortality",
+    "RiskTime": "risk_sensitivity",
+    "CmCo": "max_intake",
+    "SwitchPower": "switching",
+    "QmQo": "max_catchability",
+    "Pbmaxs": "max_production",
+}
+
+
+def build_scenario(tables: Tables, name: str | None) -> Scenario:
+    """One scenario, with a single warning for all that it holds and ecolib does not model."""
+    web = build_web(tables, quiet=True)
+    rows = tables.rows("EcosimScenario", "ScenarioID ScenarioName TotalTime", optional=True)
+    row = tables.choose(rows, "ScenarioName", name, "scenario")
+    _refuse_transposed(tables)
+    context = Context(tables, web, Shapes(tables), row)
+    members = _members(context)
+    groups = {settings.integer("GroupID"): group for group, settings in members}
+    links = {(prey, group.name) for group in web.groups if group.qb != 0 for prey in group.diet}
+    vulnerability = _vulnerabilities(context, groups, links)
+    forcing, mediation = effects.applied_functions(context, groups, links)
+    forcing += effects.nutrient_forcing(context) + effects.recruitment_forcing(context)
+    settings = _group_settings(members) | {
+        "name": row.text("ScenarioName"),
+        "years": row.integer("TotalTime"),
+        "vulnerability": vulnerability,
+        "shared_arenas": _shared_arenas(context, groups, links, vulnerability),
+        "effort": _efforts(context),
+        "forcing": forcing,
+        "mediation": mediation,
+        "min_foraging_time": row.number("ForagingTimeLowerLimit", 0.01),
+        "free_nutrients": _free_nutrients(row),
+    }
+    where = f"{tables.file}, scenario {row.text('ScenarioName')!r}"
+    with located(where):
+        scenario = Scenario.ewe(**settings)
+    if left_out := [*context.left_out, *_not_modelled(context, members, groups)]:
+        message = f"{where}: a run will differ from EwE's, as it leaves out {'; '.join(left_out)}."
+        warnings.warn(message, ModelWarning, stacklevel=4)
+    return scenario
+
+
+def _refuse_transposed(tables: Tables) -> None:
+    versions = [row.number("Version") for row in tables.rows("UpdateLog", optional=True)]
+    if versions and max(versions) < UNTRANSPOSED_SINCE:
+        raise InputError(
+            f"{tables.file} has database version {max(versions):g}, which stores scenarios "
+            "differently. Open it in a current EwE, which updates it, and save it."
+        )
+
+
+def _members(context: Context) -> list[tuple[Group, Record]]:
+    """Each group with its settings. One added since the scenario was saved has none."""
+    columns = " ".join(["GroupID", "EcopathGroupID", *_GROUP_SETTINGS])
+    rows = by_id(context.rows("EcosimScenarioGroup", columns, optional=False), "EcopathGroupID")
+    roster = zip(Roster(context.tables, "Group").names, context.web.groups, strict=True)
+    groups = dict(roster)
+    if unset := [group.name for identifier, group in groups.items() if identifier not in rows]:
+        context.left_out.append(f"the settings of {listing(unset)}, which the file lacks")
+    return [(group, rows[identifier]) for identifier, group in groups.items() if identifier in rows]
+
+
+def _group_settings(members: list[tuple[Group, Record]]) -> dict[str, Any]:
+    """What differs from EwE's defaults, for the groups on which it has an effect."""
+    defaults = Scenario.ewe()
+    settings: dict[str, Any] = defaultdict(dict)
+    for group, row in members:
+        for column, setting in _GROUP_SETTINGS.items():
+            value = row.optional(column)
+            if setting == "max_production":
+                applies = bool(value) and (group.kind == "producer" or group.producer_share > 0)
+            elif setting == "max_catchability":
+                applies = group.kind != "detritus"
+            else:
+                applies = group.kind == "consumer"
+            if applies and value not in (None, getattr(defaults, setting)):
+                settings[setting][group.name] = value
+    return dict(settings)
+
+
+def _link(groups: Mapping[int, Group], prey: int, predator: int) -> Link | None:
+    if prey in groups and predator in groups:
+        return groups[prey].name, groups[predator].name
+    return None
+
+
+def _vulnerabilities(
+    context: Context, groups: Mapping[int, Group], links: set[Link]
+) -> dict[Link, float]:
+    rows = context.rows("EcosimScenarioForcingMatrix", "vulnerability", optional=False)
+    values = {}
+    for (prey, predator), row in keyed(rows, "PreyID", "PredID").items():
+        if (link := _link(groups, prey, predator)) and link in links:
+            values[link] = min(row.number("vulnerability", 2), HIGHEST_VULNERABILITY)
+    if impossible := [f"{eater} on {food}" for (food, eater), k in values.items() if k < 1]:
+        context.left_out.append(
+            "vulnerabilities below 1, which stop the flow in EwE and are 2 here: "
+            + listing(impossible, most=8)
+        )
+    return {link: k for link, k in values.items() if k >= 1 and k != 2}
+
+
+def _shared_arenas(
+    context: Context, groups: Mapping[int, Group], links: set[Link], k: Mapping[Link, float]
+) -> list[SharedArena]:
+    """An arena belongs to one link, and lists the share that each predator takes there."""
+    rows = context.rows("EcosimScenarioArena", "PeatArena")
+    arenas: dict[Link, dict[str, float]] = defaultdict(dict)
+    for (prey, owner, guest), row in keyed(rows, "PreyID", "PredID", "PredSharedID").items():
+        arena, link = _link(groups, prey, owner), _link(groups, prey, guest)
+        if arena and link and {arena, link} <= links and row.number("PeatArena") > 0:
+            arenas[arena][link[1]] = row.number("PeatArena")
+    taken: dict[Link, float] = defaultdict(float)
+    for (prey_name, _), shares in arenas.items():
+        for predator, share in shares.items():
+            taken[prey_name, predator] += share
+    shared = []
+    for arena, shares in arenas.items():
+        if set(shares) != {arena[1]}:
+            # What a predator takes nowhere else, it takes in its own arena.
+            if (rest := 1 - taken[arena]) > 1e-6:
+                shares[arena[1]] = shares.get(arena[1], 0) + rest
+            with located(str(context.tables.file)):
+                shared.append(SharedArena(arena[0], shares, vulnerability=k.get(arena, 2.0)))
+    return shared
+
+
+def _efforts(context: Context) -> dict[str, Any]:
+    """EwE also stores each group's F, but works it out afresh from effort for every run."""
+    fleets = Roster(context.tables, "Fleet").names
+    months = 12 * context.scenario.integer("TotalTime")
+    efforts = {}
+    for row in context.rows("EcosimScenarioFleet", "EcopathFleetID FishRateShapeID"):
+        if fleet := fleets.get(row.integer("EcopathFleetID")):
+            efforts[fleet] = context.shapes.effort(
+                row.integer("FishRateShapeID", 0), max(months, 1)
+            )
+    return {fleet: effort for fleet, effort in efforts.items() if effort != 1}
+
+
+def _free_nutrients(scenario: Record) -> float | None:
+    share = max(scenario.number("NutBaseFreeProp", 0.9999), LOWEST_FREE_NUTRIENTS)
+    return share if share < 1 else None
+
+
+def _not_modelled(
+    context: Context, members: list[tuple[Group, Record]], groups: Mapping[int, Group]
+) -> list[str]:
+    tables, scenario = context.tables, context.scenario
+    roster = Roster(tables, "Group")
+    inputs = {roster.names[identifier]: row for identifier, row in roster.rows.items()}
+    consumers = [group.name for group in context.web.groups if group.kind == "consumer"]
+    energy = {name: row.number("Energy", 1) for name, row in inputs.items()}
+    responses = context.rows("EcosimScenarioCapacityDrivers", "GroupID")
+    responding = {row.integer("GroupID") for row in responses}
+    found = {
+        "the non-additive predation mortality of": [
+            group.name for group, row in members if row.number("AdditivePredMort", 1) != 1
+        ],
+        "the option 'variable P/Q', by which growth efficiency follows mortality, for": [
+            name
+            for name in consumers
+            if scenario.flag("UseVarPQ") and inputs[name].number("vbK") > 0
+        ],
+        "the energy content of": [
+            name for name, x in energy.items() if x != 1 and len(set(energy.values())) > 1
+        ],
+        "the environmental responses of": [g.name for i, g in groups.items() if i in responding],
+        "the recruitment, tied to another population's, of": [
+            row.text("StanzaName") for row in tables.rows("Stanza") if row.number("RecStanza") > 0
+        ],
+        "the forcing by": [
+            driver
+            for driver in ("salinity", "temperature")
+            if scenario.integer(f"{driver}ForcingShapeID", 0) > 0
+        ],
+        "the changing catchability of": sorted(
+            {
+                groups[identifier].name
+                for row in context.rows("EcosimScenarioFleetGroupCatchability", "GroupID zScale")
+                if (identifier := row.integer("GroupID")) in groups and row.text("zScale")
+            }
+        ),
+    }
+    return [f"{what} {listing(names, most=8)}" for what, names in found.items() if names]
