@@ -45,7 +45,7 @@ class Run:
 
     def _table(self, values: np.ndarray, groups: list[int] | None = None) -> pd.DataFrame:
         columns = self.baseline._index if groups is None else self.baseline._index[groups]
-        return pd.DataFrame(values, index=self._years, columns=columns.view(), copy=False)
+        return pd.DataFrame(values, index=self._years.view(), columns=columns.view(), copy=False)
 
     def _recorded(self, quantity: str) -> pd.DataFrame:
         return self._table(self._values[quantity].copy())
@@ -106,17 +106,21 @@ class Run:
         """T, relative to the baseline."""
         return self._recorded("foraging_time")
 
-    @cached_property
+    @property
     def flows(self) -> pd.DataFrame:
         """Biomass eaten on each link: `run.flows[prey, predator]`.
 
         This table is large, so the run is repeated to make it when it is first used.
         """
+        return self._flows.copy()
+
+    @cached_property
+    def _flows(self) -> pd.DataFrame:
         names, groups = self._assembly.names, self.baseline._index
         values = np.zeros((len(self._years), len(names.prey)))
         np.add.at(values.T, self._assembly.diet_link, self._replay().flows.T)
         links = [groups[names.prey].rename("prey"), groups[names.predator].rename("predator")]
-        table = pd.DataFrame(values, index=self._years, columns=pd.MultiIndex.from_arrays(links))
+        table = pd.DataFrame(values, index=self._years.view(), columns=pd.MultiIndex.from_arrays(links))
         return table.sort_index(axis="columns")
 
     @property
@@ -165,7 +169,7 @@ class Run:
             "survival": months["survival"],
             "months": months["months"],
         }
-        table = pd.DataFrame(columns, index=self._years)
+        table = pd.DataFrame(columns, index=self._years.view())
         if not yearly:
             return table
         whole = table.iloc[1 : 1 + (len(table) - 1) // 12 * 12]

@@ -20,11 +20,15 @@ GROUP_SETTINGS: dict[str, dict[str, Any]] = {
     "risk_sensitivity": {"at_least": 0, "at_most": 1},
     "foraging_mortality": {"at_least": 0, "at_most": 1},
     "max_intake": {"above": 1, "allow_infinite": True},
-    "switching": {"at_least": 0},
+    "switching": {"at_least": 0, "at_most": 10},
     "max_production": {"at_least": 1},
     "max_catchability": {"at_least": 1},
 }
 FORCED = ("fishing_mortality", "forced_catch", "forced_biomass")
+
+
+class TableCell(tuple[str, str]):
+    """A (prey, predator) key from a table, which also has cells where nothing is eaten."""
 
 
 @dataclass(frozen=True)
@@ -193,7 +197,9 @@ def _as_mapping(name: str, value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         if value.columns.has_duplicates:
             raise InputError(f"{name} has two columns of one name.")
-        return value.stack().dropna().to_dict() if name == "vulnerability" else dict(value.items())
+        if name == "vulnerability":
+            return {TableCell(link): k for link, k in value.stack().dropna().items()}
+        return dict(value.items())
     if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
         return value.to_dict()
     return value

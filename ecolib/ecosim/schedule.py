@@ -69,7 +69,7 @@ def tidy(where: str, value: Any) -> Any:
         return value
     if isinstance(value, pd.Series):
         return _from_series(where, value)
-    if np.ndim(value) == 0:
+    if not pd.api.types.is_list_like(value):
         return check_number(where, value, at_least=0)
     return _as_tuple(where, value)
 

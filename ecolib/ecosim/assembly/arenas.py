@@ -59,7 +59,9 @@ def build_arenas(flows: Flows, names: Names, scenario: Scenario) -> Arenas:
     links["search"] = bases["search"] = bases["unswitched"] = search
     links["entry"] = links["retreat"] = bases["entry"] = entry
     bases["predator"] = predator
-    bases["search_share"] = search / np.bincount(predator, search)[predator]
+    switching = np.broadcast_to(names.by_group(scenario, "switching"), len(flows.biomass))
+    appeal = search * (flows.biomass[prey] / flows.biomass.max()) ** switching[predator]
+    bases["search_share"] = appeal / np.bincount(predator, appeal)[predator]
     in_shared = np.flatnonzero(arena >= count)
     shared_links = np.zeros(len(in_shared), layout.SHARED_LINK)
     shared_links["link"], shared_links["arena"] = in_shared, arena[in_shared] - count

@@ -1,5 +1,6 @@
 """Tabulate what changes through time, and aim forcing and mediation at links and pools."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ from ecolib.ecosim.engine import layout
 from ecolib.ecosim.forcing import LINK_TARGETS, Forcing, Mediation
 from ecolib.ecosim.scenario import FORCED, Scenario
 from ecolib.ecosim.schedule import Span, by_month
-from ecolib.errors import InputError
+from ecolib.errors import InputError, ModelWarning
 
 _TARGETS = {
     "search": [layout.SEARCH],
@@ -38,6 +39,9 @@ def build_drivers(
         if name is not ...
     }
     usual = by_month("effort", efforts.get(..., 1.0), span)
+    if not names.fleets and (usual != 1).any():
+        message = "effort does nothing in a web with no fleet; set fishing_mortality by group."
+        warnings.warn(message, ModelWarning, stacklevel=4)
     columns = [own.get(fleet, usual) for fleet in range(len(names.fleets))]
 
     for setting in FORCED:

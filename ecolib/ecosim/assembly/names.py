@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecolib.ecopath import Baseline
-from ecolib.ecosim.scenario import PLAIN, Scenario
+from ecolib.ecosim.scenario import PLAIN, Scenario, TableCell
 from ecolib.errors import InputError, check_name
 
 
@@ -68,6 +68,12 @@ class Names:
             return np.full(len(self.prey), given)
         values = np.full(len(self.prey), given.get(..., PLAIN.vulnerability))
         for key in sorted(given, key=lambda key: isinstance(key, tuple)):
-            if key is not ...:
+            if isinstance(key, TableCell) and key not in self._links:
+                for name in key:
+                    self.group("vulnerability", name)
+            elif key is not ...:
                 values[self.links("vulnerability", key)] = given[key]
+        cells = [key for key in given if isinstance(key, TableCell)]
+        if sum((key[::-1] in self._links) - (key in self._links) for key in cells) > 0:
+            raise InputError("vulnerability looks transposed: rows are prey, columns predators.")
         return values

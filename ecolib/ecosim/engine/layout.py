@@ -5,6 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 NONE = -1  # in place of an index
+# A relative imbalance this small counts as none. Otherwise round-off would push a web off a
+# baseline that is unstable, where the exact solution stays.
+ROUND_OFF = 1e-13
 
 
 def _record(numbers: str, indices: str = "", optional: str = "", flags: str = "") -> np.dtype:

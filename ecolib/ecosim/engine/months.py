@@ -157,6 +157,8 @@ def _adjust_foraging_time(pool: Any, system: Any) -> None:
     if pool.risk_sensitivity > 0 and base_risk > 0:
         target *= 1 + pool.risk_sensitivity * (base_risk / max(risk, 1e-12 * base_risk) - 1)
     hunger = target / max(pool.opening_ration, 1e-12 * target)
-    wanted = pool.foraging_time * (1 + pool.foraging_rate * (hunger - 1))
+    wanted = pool.foraging_time
+    if abs(hunger - 1) > layout.ROUND_OFF:
+        wanted *= 1 + pool.foraging_rate * (hunger - 1)
     wanted += system.min_foraging_time * (1 - wanted)
     pool.foraging_time = min(max(wanted, BRIEFEST_FORAGING), pool.max_foraging_time)

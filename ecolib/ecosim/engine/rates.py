@@ -6,7 +6,7 @@ import numpy as np
 
 from ecolib._compile import lean_kernel
 from ecolib.arena import bout_share, continuous_share
-from ecolib.ecosim.engine.layout import Model
+from ecolib.ecosim.engine.layout import ROUND_OFF, Model
 from ecolib.ecosim.engine.modifiers import apply_modifiers, read_mediators, switch_prey
 
 SCARCEST_NUTRIENTS = 0.00101  # EwE's floor, relative to the baseline's free nutrients
@@ -38,7 +38,8 @@ def rates(model: Model, biomass: np.ndarray, change: np.ndarray) -> None:
     _budget(pools, model.transfers, _nutrient_factor(system, pools))
     for i in range(len(pools)):
         pool = pools[i]
-        change[i] = 0.0 if pool.frozen else pool.gain - pool.loss * pool.biomass
+        net = pool.gain - pool.loss * pool.biomass
+        change[i] = 0.0 if pool.frozen or abs(net) < ROUND_OFF * pool.gain else net
 
 
 @lean_kernel
