@@ -26,7 +26,7 @@ def clean(cell: str) -> str:
     """Trim a cell, compose its accents, and undo `protect`."""
     text = cell.strip().strip(_PADDING).strip()
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text)
+        text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -38,6 +38,11 @@ def protect(text: str) -> str:
 def key(label: str) -> str:
     """A heading reduced to its letters and digits, so that 'P/B' and 'pb ' compare equal."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", label).casefold()))
+
+
+def folded(name: str) -> str:
+    """A name without its letter case or extra spaces."""
+    return " ".join(name.casefold().split())
 
 
 def without_units(label: str) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple, TypeVar
@@ -12,7 +11,7 @@ from ecolib.ecopath import Baseline, FoodWeb
 from ecolib.ecosim.scenario import Scenario
 from ecolib.ecosim.series import TimeSeries
 from ecolib.errors import InputError, listing
-from ecolib.io import rpath, rpath_series, series_table
+from ecolib.io import ecobase, ewe, rpath, rpath_series, series_table
 from ecolib.io.grids import model as grids
 from ecolib.io.grids import scenario as scenario_grids
 from ecolib.io.naming import Names
@@ -51,9 +50,9 @@ def read_model(path: PathLike) -> FoodWeb:
     if place.is_dir():
         found = _search(place, _models_in)
     elif suffix in EWE_SUFFIXES:
-        return import_module("ecolib.io.ewe").read_model(place)
+        return ewe.read_model(place)
     elif suffix == ".xml":
-        return import_module("ecolib.io.ecobase").read_model(place)
+        return ecobase.read_model(place)
     else:
         found = _table_models(Shelf.at(place)) if suffix in TABLE_SUFFIXES else []
     if not found:
@@ -78,7 +77,7 @@ def read_scenario(
     place = existing_path(path)
     web = None if model is None else _web_of(model)
     if place.suffix.lower() in EWE_SUFFIXES:
-        return import_module("ecolib.io.ewe").read_scenario(place, name)
+        return ewe.read_scenario(place, name)
 
     def look(here: Path) -> list[TableSet]:
         return find_sets(Shelf.at(here), scenario_grids.ROLES, scenario_grids.ANCHORS)
@@ -120,7 +119,7 @@ def read_time_series(
     if place.is_dir() and len(databases := _databases_in(place)) == 1:
         place = databases[0]
     if place.suffix.lower() in EWE_SUFFIXES:
-        series = import_module("ecolib.io.ewe").read_time_series(place, name)
+        series = ewe.read_time_series(place, name)
     elif place.is_file() and place.suffix.lower() in TABLE_SUFFIXES:
         label, sheet = _series_sheet(place, name)
         reader = rpath_series if sheet.find_header(*rpath_series.HEADINGS) else series_table

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from ecolib.ecopath.web import MAX_GROUPS
 from ecolib.errors import InputError, check_name
-from ecolib.io.cells import key
+from ecolib.io.cells import folded, key
 from ecolib.io.table import Row, Table
 
 
@@ -30,13 +30,17 @@ class Names:
     def match(self, text: str, where: str) -> str:
         return self.find(text) or check_name(where, text, self.names, kind=self.kind)
 
+    def is_total(self, text: str) -> bool:
+        """Whether this labels a row of sums, which people add to check a diet."""
+        return key(text) in ("sum", "total") and not self.find(text)
+
     def in_cell(self, table: Table, row: Row, column: int) -> str:
         return self.match(table.name(row, column), table.where(row, column))
 
 
 def _spellings(name: str) -> list[tuple[int, str]]:
     # R turns the punctuation of a column's name into dots.
-    loose = [name, " ".join(name.casefold().split()), key(name)]
+    loose = [name, folded(name), key(name)]
     return [(level, spelling) for level, spelling in enumerate(loose) if spelling]
 
 

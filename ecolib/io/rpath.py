@@ -74,8 +74,14 @@ def read_web(tables: TableSet) -> FoodWeb:
 
 def _fixed_columns(table: Table) -> dict[str, int]:
     """The ten leading columns. A detritus pool or fleet further right may share a heading."""
-    first_ten = replace(table, header=Row(table.header.number, table.headings[:11]))
-    return {heading: first_ten.column(heading) for heading in _FIXED}
+    # One more than ten, since R may write row numbers first.
+    leading = replace(table, header=Row(table.header.number, table.headings[: len(_FIXED) + 1]))
+    if absent := [heading for heading in _FIXED if leading.find(heading) is None]:
+        raise InputError(
+            f"{table.where(table.header)}: Rpath counts columns by position, and the first ten "
+            f"must be {', '.join(_FIXED)}. Not among them: {listing(absent)}."
+        )
+    return {heading: leading.column(heading) for heading in _FIXED}
 
 
 def _type(table: Table, row: Row, column: int) -> float:
@@ -161,7 +167,8 @@ def _read_diets(
     # R writes row numbers in a first column unless it is told not to.
     label = int(all(is_number(row[0]) and not is_number(row[1]) for row in table.rows))
     imports = [row for row in table.rows if "import" in key(row[label]) and row[label] not in prey]
-    rows = [row for row in table.rows if row not in imports[:1]]
+    known = Names(prey)
+    rows = [r for r in table.rows if r not in imports[:1] and not known.is_total(r[label])]
     columns = [c for c in range(label + 1, len(table.headings)) if table.header[c] not in pools]
     by_prey = _in_order(table, "row", [row[label] for row in rows], prey, len(prey))
     by_predator = _in_order(table, "column", [table.header[c] for c in columns], living, 0)

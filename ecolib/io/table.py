@@ -18,6 +18,7 @@ from ecolib.io.workbook import read_workbook
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEADER_WITHIN = 50  # rows
+_REMARKS = ("notes", "note", "remarks", "comments", "comment")
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ class Sheet:
         return self.table_under(header)
 
     def table_under(self, header: Row) -> "Table":
+        """The table under this row, with any column of remarks emptied."""
         rows = tuple(row for row in self.rows if row.number > header.number)
         width = len(header.cells)
         for row in rows:
@@ -99,6 +101,10 @@ class Sheet:
                     f"{self.where(row)} has fewer cells than the header, and spaces do not show "
                     "which is missing. Write NA in the gap, or save the table as CSV."
                 )
+        remarks = {c for c in _matches(header, _REMARKS) if not any(is_number(r[c]) for r in rows)}
+        if remarks:
+            header = _without(header, remarks)
+            rows = tuple(kept for row in rows if (kept := _without(row, remarks)).cells)
         return Table(self, header, rows)
 
     def _likeliest_header(self) -> Row:
@@ -183,7 +189,10 @@ class Table:
 
     def name(self, row: Row, column: int) -> str:
         if not row[column]:
-            raise InputError(f"{self.where(row, column)}: a name is needed here.")
+            raise InputError(
+                f"{self.where(row, column)}: a name is needed here. "
+                "Remove the row if it is not data."
+            )
         return row[column]
 
     def flag(self, row: Row, column: int | None) -> bool:
@@ -249,6 +258,13 @@ def _sheet(source: str, records: Iterable[list[str]], separator: str) -> Sheet:
     margin = min((next(i for i, c in enumerate(cells) if c) for _, cells in filled), default=0)
     rows = tuple(Row(number, tuple(cells[margin:])) for number, cells in filled)
     return Sheet(source, rows, separator, margin)
+
+
+def _without(row: Row, columns: set[int]) -> Row:
+    cells = ["" if column in columns else cell for column, cell in enumerate(row.cells)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(row.number, tuple(cells))
 
 
 def _matches(header: Row, names: Sequence[str]) -> list[int]:

@@ -31,7 +31,7 @@ Production / consumption,Unassim. consumption,Detritus import (t/km²/year),
 """,
     "Landings": ",Group name,Trawl (deep) (t/km²/year),Total,\n1,Cod,0.4,0.4,\n9,Sum,0.4,0.4,\n",
     "Discards": ",Group name,Trawl (deep) (t/km²/year),Total,\n1,Cod,0.1,0.1,\n9,Sum,0.1,0.1,\n",
-    "Discard mortality rate": ",Group name,Trawl (deep),\n0,Cod,0.5,\n1,Krill,,\n",
+    "Discard mortality rate": ",Group name,Trawl (deep),\n0,Cod,0.5,\n",
     "Discard fate": ",Fleet name,Mud,Export,Sum,\n1,Trawl (deep),0.7,0.3,1,\n",
     "Detritus fate": """\
 ,Source / fate,Mud,Export,Sum,
@@ -65,6 +65,8 @@ EXPORTS = {
 @pytest.fixture
 def grids(tmp_path):
     for name, text in GRIDS.items():
+        if name in ("Landings", "Discards", "Discard mortality rate", "Other production"):
+            text += "2,Krill\n3,Algae\n4,Mud\n"
         (tmp_path / f"Bay-{name}.csv").write_text(text, encoding="cp1252")
     return tmp_path
 
@@ -138,6 +140,12 @@ def test_every_assumption_is_in_one_warning(grids):
 def test_estimates_alone_say_what_is_lacking(corpus):
     with pytest.raises(InputError, match="no Diet composition grid"):
         read_model(next((corpus / "ewe/kaptai_lake").glob("*.csv")))
+
+
+def test_a_grid_cut_short_is_refused(grids):
+    (grids / "Bay-Landings.csv").write_text(GRIDS["Landings"], encoding="utf-8")
+    with pytest.raises(InputError, match="no row for 'Krill', 'Algae', 'Mud'"):
+        read_model(grids)
 
 
 def test_a_diet_from_another_version_is_refused(grids):

@@ -12,6 +12,7 @@ from ecolib import InputError
 from ecolib._paths import DATA
 from ecolib.ecopath import Fleet, FoodWeb, Group, MultiStanza, Stanza
 from ecolib.io import read_model, write_model, writing
+from ecolib.io.cells import folded
 from ecolib.io.plain import layout
 
 VERSION_1 = Path(__file__).parent / "format_v1"
@@ -83,7 +84,7 @@ FROZEN = FoodWeb(
 AWKWARD = ["prey", "Prey", "Import", "notes", "NA", "1,5", "2", "-", "'", "=A1", 'a;"b"', "x\ny"]
 NAMES = st.sampled_from(AWKWARD) | st.text(
     st.characters(categories=["L", "N", "P", "S", "Zs"]), min_size=1, max_size=8
-).map(lambda text: unicodedata.normalize("NFC", text).strip() or "x")
+).map(lambda text: unicodedata.normalize("NFC", text).replace("\xa0", " ").strip() or "x")
 POSITIVE = st.floats(1e-12, 1e12) | st.sampled_from([1.234, 1234.0])
 SHARE = st.floats(0, 1)
 
@@ -122,7 +123,7 @@ def webs(draw):
             discard_mortality=amounts(names, SHARE),
             discard_fate=fate(),
         )
-        for name in draw(st.lists(NAMES, max_size=3, unique=True))
+        for name in draw(st.lists(NAMES, max_size=3, unique_by=folded))
     ]
     stages = [name for name in names if kinds[name] == "consumer"][: draw(st.integers(0, 3))]
     populations = []
@@ -225,6 +226,20 @@ def test_a_lost_table_is_noticed(folder, old, new, message):
     (folder / old).rename(folder / new)
     with pytest.raises(InputError, match=message):
         read_model(folder)
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new"),
+    [
+        ("catches", "trawl,Young cod", "Trawl,young  COD"),
+        ("diet", "Snow,,,,0.1", "Snow,,,,0.1\nSum,1,0.9,1,1"),
+        ("groups", "notes", "Remarks"),
+        ("populations", "Cod stock", "Cod\xa0stock"),
+    ],
+)
+def test_a_harmless_edit_changes_nothing(folder, table, old, new):
+    edit(folder / f"{table}.csv", old, new)
+    assert read_model(folder) == FROZEN
 
 
 def test_too_many_groups(tmp_path):

@@ -1,8 +1,9 @@
 """What EwE's grids share: numbered rows of groups or fleets, between headings and totals."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from ecolib.errors import InputError
+from ecolib.errors import InputError, listing
 from ecolib.io.cells import is_number, key
 from ecolib.io.naming import Names, rows_by_name
 from ecolib.io.table import Row, Sheet, Table
@@ -34,11 +35,24 @@ class Grid:
                 numbered.append(row)
         return cls(table, label, rows_by_name(table, label, numbered, known), unnumbered)
 
-    @property
+    @classmethod
+    def covering(cls, sheet: Sheet, known: Names) -> "Grid":
+        """A grid that has a row for every name; one that does not is cut short or out of date."""
+        grid = cls.of(sheet, known)
+        if absent := [name for name in known.names if name not in grid.rows]:
+            raise InputError(f"{sheet.source} has no row for {listing(absent)}. Export it again.")
+        return grid
+
+    @cached_property
     def value_columns(self) -> list[int]:
         """The columns right of the names, without totals."""
-        columns = range(self.label + 1, len(self.table.headings))
-        return [c for c in columns if key(self.table.header[c].split("(")[0]) not in _TOTALS]
+        table = self.table
+        return [
+            column
+            for column in range(self.label + 1, len(table.headings))
+            if key(table.header[column].split("(")[0]) not in _TOTALS
+            and (table.header[column] or any(row[column] for row in table.rows))
+        ]
 
     def find(self, *starts: str) -> int | None:
         """The first column whose heading starts so; the rest varies with units and version."""

@@ -42,7 +42,7 @@ def read_web(tables: TableSet) -> FoodWeb:
         )
     basic = Grid.of(tables.sheet(anchor))
     names = Names(basic.rows)
-    diets, imports = _diets(Grid.of(tables.sheet(DIET), names), names)
+    diets, imports = _diets(Grid.covering(tables.sheet(DIET), names))
     assumed: list[str] = []
     if basic.unnumbered:
         assumed.append(
@@ -79,9 +79,7 @@ def read_web(tables: TableSet) -> FoodWeb:
     return web
 
 
-def _diets(grid: Grid, names: Names) -> tuple[Shares, dict[str, float]]:
-    if absent := [name for name in names.names if name not in grid.rows]:
-        raise InputError(f"{grid.table.source} has no row for {listing(absent)}. Export it again.")
+def _diets(grid: Grid) -> tuple[Shares, dict[str, float]]:
     imported = [row for label, row in grid.unnumbered.items() if key(label) == "import"]
     diets, imports = {}, {}
     for predator, column in grid.predators().items():
@@ -127,9 +125,9 @@ def _inputs(basic: Grid, name: str, diet: dict[str, float], imported: float) -> 
 def _other_production(tables: TableSet, names: Names, assumed: list[str]) -> Shares:
     """Migration and biomass accumulation, by group."""
     if "Other production" in tables:
-        grid = Grid.of(tables.sheet("Other production"), names)
+        grid = Grid.covering(tables.sheet("Other production"), names)
     elif "Basic estimates" in tables:
-        grid = Grid.of(tables.sheet("Basic estimates"), names)
+        grid = Grid.covering(tables.sheet("Basic estimates"), names)
         assumed.append("nothing migrates (no Other production)")
     else:
         assumed.append("nothing migrates or accumulates (no Other production)")
@@ -151,7 +149,7 @@ def _other_production(tables: TableSet, names: Names, assumed: list[str]) -> Sha
 
 def _fleets(tables: TableSet, names: Names, assumed: list[str]) -> list[Fleet]:
     def by_fleet(role: str, *, units: bool = True) -> tuple[Grid, dict[str, int]]:
-        grid = Grid.of(tables.sheet(role), names)
+        grid = Grid.covering(tables.sheet(role), names)
         headings = [grid.table.header[column] for column in grid.value_columns]
         fleets = [_without_flow_units(heading) if units else heading for heading in headings]
         if len(set(fleets)) < len(fleets) or "" in fleets:
@@ -199,7 +197,7 @@ def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
     waste = _shares_by_demand(web, natural)
     fates: Shares = {group.name: waste for group in web.groups if group.kind != "detritus"}
     if "Detritus fate" in tables:
-        fates = _fates(Grid.of(tables.sheet("Detritus fate"), Names(web.names)), pools, web.names)
+        fates = _fates(Grid.covering(tables.sheet("Detritus fate"), Names(web.names)), pools)
         if looping := [pool for pool in pools if fates[pool].pop(pool, None)]:
             assumed.append(f"the surplus of {listing(looping)} leaves instead of piling up")
     elif pools:
@@ -209,8 +207,8 @@ def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
     discarded = _shares_by_demand(web, for_discards) or waste
     discard_fates = dict.fromkeys(fleets, discarded)
     if fleets and "Discard fate" in tables:
-        grid = Grid.of(tables.sheet("Discard fate"), Names(fleets, "fleet"))
-        discard_fates = _fates(grid, pools, fleets)
+        grid = Grid.covering(tables.sheet("Discard fate"), Names(fleets, "fleet"))
+        discard_fates = _fates(grid, pools)
     elif pools and any(fleet.discards for fleet in web.fleets):
         assumed.append(f"discards go to {listing(discarded)} (no Discard fate)")
     with located(str(tables.place)):
@@ -221,11 +219,9 @@ def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
         )
 
 
-def _fates(grid: Grid, pools: list[str], sources: list[str]) -> Shares:
-    if absent := [name for name in sources if name not in grid.rows]:
-        raise InputError(f"{grid.table.source} has no row for {listing(absent)}. Export it again.")
+def _fates(grid: Grid, pools: list[str]) -> Shares:
     known = Names(pools, "detritus pool")
-    fates: Shares = {name: {} for name in sources}
+    fates: Shares = {name: {} for name in grid.rows}
     for column in grid.value_columns:
         if key(grid.table.header[column]) != "export":
             pool = known.in_cell(grid.table, grid.table.header, column)

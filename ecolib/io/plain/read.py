@@ -7,7 +7,7 @@ from typing import Any
 
 from ecolib.ecopath import Fleet, FoodWeb, Group, MultiStanza, Stanza
 from ecolib.errors import InputError, check_name
-from ecolib.io.cells import key
+from ecolib.io.cells import folded, key
 from ecolib.io.naming import Names, located, rows_by_name
 from ecolib.io.plain import layout
 from ecolib.io.table import Row, Table
@@ -114,7 +114,10 @@ def _read_diets(tables: TableSet, names: Names, needed: bool) -> Shares:
                 f"{table.where(row)}: imported food goes in the groups table, "
                 "in a column 'diet_import'."
             )
-    rows = rows_by_name(table, prey_column, table.rows, names)
+    listed = [row for row in table.rows if not names.is_total(row[prey_column])]
+    rows = rows_by_name(table, prey_column, listed, names)
+    if needed and not rows:
+        raise InputError(f"{table.source} lists no prey. Add a row for each.")
     diets: Shares = {}
     for column, heading in enumerate(table.headings):
         remarks = key(heading) == "notes" and not names.find(heading)
@@ -135,10 +138,10 @@ def _read_catches(tables: TableSet, names: Names) -> dict[str, Shares]:
     table, at = _open(tables, "catches", ["fleet", "group"], layout.CATCH_NUMBERS)
     by_fleet = defaultdict(list)
     for row in table.rows:
-        by_fleet[table.name(row, at["fleet"])].append(row)
+        by_fleet[folded(table.name(row, at["fleet"]))].append(row)
     catches: dict[str, Shares] = {}
-    for fleet, rows in by_fleet.items():
-        catch = catches[fleet] = {heading: {} for heading in layout.CATCH_NUMBERS}
+    for rows in by_fleet.values():
+        catch = catches[rows[0][at["fleet"]]] = {heading: {} for heading in layout.CATCH_NUMBERS}
         # A row with only a fleet's name declares a fleet that catches nothing.
         rows = [r for r in rows if any(r[at[h]] for h in ("group", *layout.CATCH_NUMBERS))]
         for group, row in rows_by_name(table, at["group"], rows, names).items():

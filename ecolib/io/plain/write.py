@@ -5,7 +5,7 @@ from typing import Any
 
 from ecolib.ecopath import FoodWeb, Group
 from ecolib.errors import InputError, listing
-from ecolib.io.cells import clean, key, protect
+from ecolib.io.cells import clean, folded, key, protect
 from ecolib.io.plain import layout
 from ecolib.io.table_set import Shelf
 from ecolib.io.text import PathLike
@@ -17,8 +17,8 @@ Records = list[list[Any]]
 def write_model(web: FoodWeb, path: PathLike) -> Path:
     """Save a food web as a folder of CSV tables, or as one workbook if `path` ends in .xlsx.
 
-    `read_model` gives the same web back, except that it trims spaces around names. A model that
-    is already there is replaced, and stays whole if the write fails. Returns the path.
+    `read_model` gives the same web back, except that it tidies spaces and accents in names.
+    A model that is already there is replaced, and stays whole if the write fails. Returns the path.
     """
     if not isinstance(web, FoodWeb):
         raise InputError(
@@ -42,8 +42,11 @@ def write_model(web: FoodWeb, path: PathLike) -> Path:
 
 
 def _check_names(web: FoodWeb) -> None:
-    for names in (web.names, [f.name for f in web.fleets], [p.name for p in web.populations]):
+    fleets = [fleet.name for fleet in web.fleets]
+    for names in (web.names, fleets, [population.name for population in web.populations]):
         read_back = [clean(protect(name)) for name in names]
+        if names is fleets:  # named again in every row of catches, where case is ignored
+            read_back = list(map(folded, read_back))
         lost = [name for name, n in zip(names, read_back, strict=True) if read_back.count(n) > 1]
         if lost or "" in read_back:
             raise InputError(
