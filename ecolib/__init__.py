@@ -18,7 +18,7 @@ from ecolib.ecosim import (
 )
 from ecolib.ensemble import sweep
 from ecolib.errors import InputError, ModelWarning, SimulationError
-from ecolib.io import read_model, read_time_series, write_model, write_table
+from ecolib.io import read_model, read_scenario, read_time_series, write_model, write_table
 from ecolib.io.stock import read_stock
 from ecolib.recruitment import depensation_power, depensation_test
 
@@ -49,6 +49,7 @@ __all__ = [
     "depensation_test",
     "equilibrium_curve",
     "read_model",
+    "read_scenario",
     "read_stock",
     "read_time_series",
     "recruitment",
