@@ -1,6 +1,6 @@
 """Models of compensation and depensation in fish populations."""
 
-from ecolib import arena, datasets, recruitment
+from ecolib import arena, compensation, datasets, recruitment
 from ecolib.ecopath import Baseline, Fleet, FoodWeb, Group, MultiStanza, Stanza
 from ecolib.ecosim import (
     Forcing,
@@ -44,6 +44,7 @@ __all__ = [
     "State",
     "TimeSeries",
     "arena",
+    "compensation",
     "datasets",
     "depensation_power",
     "depensation_test",

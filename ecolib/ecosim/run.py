@@ -62,7 +62,7 @@ class Run:
 
     @property
     def catch(self) -> pd.DataFrame:
-        """F B: landings and dead discards."""
+        """F B: landings and dead discards. A split pool's monthly step removes about Z/24 less."""
         return self._table(self._values["fishing_mortality"] * self._values["biomass"])
 
     @property

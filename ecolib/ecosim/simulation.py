@@ -1,7 +1,7 @@
 """Run a balanced food web forward in time."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,7 @@ from ecolib.ecosim.state import State, capture, restore
 from ecolib.errors import InputError, ModelWarning, SimulationError, listing
 
 DEFAULT_YEARS = 50
+ABSURD_WEIGHT = 1000  # times a split pool's baseline mean weight
 
 _FAILURES = {
     layout.DIVERGED: "{group!r} grew without bound. Look for EE above 1, a large share of "
@@ -73,20 +74,44 @@ def simulate(
     first = start._month if isinstance(start, State) else 0
     span = Span(first, round(12 * (scenario.years or _implied_years(scenario))), planned_years)
 
+    run = run_span(base, scenario, span, start)
+    for doubt in _doubts(run):
+        warnings.warn(doubt, ModelWarning, stacklevel=2)
+    return run
+
+
+def run_span(
+    base: Baseline, scenario: Scenario, span: Span, start: State | Mapping[str, float] | None
+) -> Run:
+    """`simulate` without its warnings about the outcome, for callers that judge it themselves."""
     assembly = assemble(base, scenario, span)
     if isinstance(start, Mapping):
         start = capture(assembly, 0).scaled(start)
     opening = start or capture(assembly, 0)
     history = _integrate(assembly, opening)
-    if (capped := assembly.model.pools["catch_capped"]).any():
-        warnings.warn(
-            f"The forced catch of {listing(base._index[capped])} was not all taken: it needed F "
-            f"above {HIGHEST_FORCED_FISHING:g} a year.",
-            ModelWarning,
-            stacklevel=2,
-        )
     replay = partial(_integrate, assembly, opening, with_flows=True)
-    return Run(base, scenario, capture(assembly, first + span.months), assembly, history, replay)
+    closing = capture(assembly, span.first + span.months)
+    return Run(base, scenario, closing, assembly, history, replay)
+
+
+def _doubts(run: Run) -> Iterator[str]:
+    pools, names = run.state._pools, run.baseline._index
+    if pools["catch_capped"].any():
+        yield (
+            f"The forced catch of {listing(names[pools['catch_capped']])} was not all taken: "
+            f"it needed F above {HIGHEST_FORCED_FISHING:g} a year."
+        )
+    for pair in run._assembly.calendar.pairs:
+        for stage in ("juveniles", "adults"):
+            pool = pools[pair[stage]]
+            biomass = pool["biomass"] / pool["base_biomass"]
+            numbers = pool["numbers"] / pair[f"base_{stage}"]
+            if biomass > 1e-6 and not 1 / ABSURD_WEIGHT < numbers / biomass < ABSURD_WEIGHT:
+                yield (
+                    f"{names[pair[stage]]!r} end over {ABSURD_WEIGHT} times "
+                    f"{'lighter' if numbers > biomass else 'heavier'} than they began, which "
+                    "no fish does. Try the SplitPool's search='numbers' or graduation='weight'."
+                )
 
 
 def _implied_years(scenario: Scenario) -> int:

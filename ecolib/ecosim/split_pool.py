@@ -26,6 +26,9 @@ class SplitPool:
             at 1 growth stays put and eggs take the difference.
         fecundity_power: r (Eq. 7), how strongly fecundity follows the food given to eggs.
         graduation_weight: w_k, which only sets the unit of weight, and so of numbers.
+        search: what P in Eq. 1 is for both stages. The paper prints "biomass", so that a fish
+            twice as heavy searches twice as hard. With "numbers" every fish searches alike, and
+            Eq. 6 aims at the baseline intake per fish.
     """
 
     juveniles: str
@@ -39,12 +42,14 @@ class SplitPool:
     constant_growth: float = 0.0
     fecundity_power: float = 1.0
     graduation_weight: float = 1.0
+    search: Literal["biomass", "numbers"] = "biomass"
 
     def __post_init__(self) -> None:
         where = f"Split pool {self.adults!r}"
         if self.juveniles == self.adults:
             raise InputError(f"{where}: juveniles and adults must be two groups.")
         check_name(where, self.graduation, ("age", "weight"), kind="graduation rule")
+        check_name(where, self.search, ("biomass", "numbers"), kind="search")
         set_field(self, "months", check_count(f"{where}: months", self.months, at_least=2))
         check_number(f"{where}: months", self.months, at_most=600)
         check_number(f"{where}: growth_k", self.growth_k, above=0)
@@ -109,7 +114,8 @@ def _remedies(
     if low < high:
         remedies.append(f"a growth_share {_between(low, high)}")
     gained = pair.growth_share * at_full_share + arriving
-    steepest, flattest = min((1 - gained) / survival, 1), 1 - gained / survival
+    flattest = 1 - gained / survival
+    steepest = min((1 - gained) / survival, 1 - arriving / survival)
     if steepest > 0:
         fastest = -12 * math.log(flattest) if flattest > 0 else math.inf
         remedies.append(f"a growth_k {_between(abs(12 * math.log(steepest)), fastest)}")

@@ -63,6 +63,7 @@ def restore(assembly: Assembly, state: State) -> None:
     if state._groups != tuple(assembly.names.groups) or not (
         np.array_equal(state._ages["pool"], calendar.ages["pool"])
         and np.array_equal(state._pools["is_split"], model.pools["is_split"])
+        and np.array_equal(state._pools["by_numbers"], model.pools["by_numbers"])
         and np.allclose(state._pools["weight_unit"], model.pools["weight_unit"], 1e-9, 0)
     ):
         raise InputError("start comes from a run with other groups or another age structure.")

@@ -87,7 +87,7 @@ def _start_pair(
     if loss[young] * k / 12 > 200:
         raise InputError(
             f"Split pool {pair.adults!r}: no juvenile survives {k} months at mortality "
-            f"{loss[young]:.3g}; months must be between 2 and {2400 / loss[young]:.0f}."
+            f"{loss[young]:.3g}; months must be between 2 and {2400 // loss[young]:.0f}."
         )
 
     age = np.arange(k * (LONGEST_YOUTH if pair.graduation == "weight" else 1) + 1)
@@ -100,6 +100,7 @@ def _start_pair(
     cohorts["weight"], cohorts["spread"], ages["pool"] = growth * age, growth, young
 
     pools["is_split"][members] = True
+    pools["by_numbers"][members] = pair.search == "numbers"
     pools["numbers"][members] = numbers[:k].sum(), adults.numbers
     pools["weight_unit"][young] = pair.graduation_weight / (k * growth)
     for name in ("growth_share", "constant_growth", "fecundity_power", "graduation_weight"):

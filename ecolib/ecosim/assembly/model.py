@@ -73,4 +73,8 @@ def _system(scenario: Scenario, pools: np.ndarray, effects: np.ndarray) -> np.nd
     system["has_switching"] = pools["switching"].any()
     system["has_fast"] = pools["is_fast"].any()
     system["links_vary"] = pools["foraging_rate"].any() or (effects["target"] <= layout.ENTRY).any()
+    # Whether anything but the drivers can make the rates jump between two months.
+    jumps = (pools["max_catchability"] > 1) | (pools["forced_catch"] != layout.NONE)
+    jumps |= pools["is_split"] | pools["is_stanza"] | pools["is_fast"]
+    system["updates_monthly"] = jumps.any() or pools["foraging_rate"].any()
     return system

@@ -44,6 +44,9 @@ def update_pair(pair: Any, pools: np.ndarray, cohorts: np.ndarray, recruitment: 
     grown = intercept * adults.numbers + pair.slope * adults.biomass
     adults.biomass = survival * grown + adults.immigration / 12 + recruitment.biomass  # Eq. 3A
     adults.numbers = survival * adults.numbers + recruitment.recruits  # Eq. 3B
+    if adults.by_numbers:
+        adults.abundance = adults.numbers / pair.base_adults
+        juveniles.abundance = juveniles.numbers / pair.base_juveniles
 
 
 @lean_kernel

@@ -31,7 +31,7 @@ POOL = _record(
     "switching max_production max_catchability",
     indices="first_link end_link",
     optional="forced_fishing forced_catch forced_biomass",  # columns of `Model.drivers`
-    flags="is_detritus is_stanza is_split is_fast held frozen stocked catch_capped",
+    flags="is_detritus is_stanza is_split by_numbers is_fast held frozen stocked catch_capped",
 )
 
 # What the inner loop reads, apart from the rest so that it stays in cache. Links are sorted by
@@ -74,7 +74,7 @@ RECRUITMENT = np.dtype(
 SYSTEM = _record(
     "step precision tolerance min_foraging_time base_nutrients base_free_nutrients nutrients",
     optional="status culprit month steps",
-    flags="ewe_foraging has_handling has_switching has_fast links_vary",
+    flags="ewe_foraging has_handling has_switching has_fast links_vary updates_monthly",
 )
 RUNNING, DIVERGED, STUCK, UNSETTLED = range(4)
 

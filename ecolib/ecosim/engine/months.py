@@ -25,29 +25,42 @@ def run_months(
 ) -> None:
     """Fill `history`, or stop early and say why in the system's `status`."""
     system, pools = model.system[0], model.pools
-    months = len(calendar.drivers)
+    months, changed = len(calendar.drivers), True
     for month in range(months + 1):
         system.month = month
         if month < months:  # the closing record keeps the last month's drivers
             for i in range(calendar.drivers.shape[1]):
+                changed |= model.factors[i] != calendar.drivers[month, i]
                 model.factors[i] = calendar.drivers[month, i]
-            _force_biomass(model, calendar)
-        for i in range(len(pools)):
-            biomass[i] = pools[i].biomass
-        set_fishing(model, calendar)
-        apply_modifiers(model)
-        if system.has_fast and month < months:
-            _settle_fast_pools(model, biomass, work)
-        for pool in pools:
-            pool.frozen = pool.held or pool.is_split or pool.is_fast
-        rates(model, biomass, work[SLOPE])
+        if changed:  # otherwise the rates that ended the last month still hold
+            _open_month(model, calendar, biomass, work, month < months)
         _record(model, calendar, history, month)
         if month == months or system.status != layout.RUNNING:
             return
         advance(model, biomass, work)
-        _close_month(model, calendar, biomass)
+        changed = _remove_the_extinct(pools, biomass) or system.updates_monthly
+        if changed:
+            _close_month(model, calendar)
         if system.status != layout.RUNNING:
             return
+
+
+@lean_kernel
+def _open_month(
+    model: Model, calendar: Calendar, biomass: np.ndarray, work: np.ndarray, continuing: bool
+) -> None:
+    pools = model.pools
+    if continuing:
+        _force_biomass(model, calendar)
+    for i in range(len(pools)):
+        biomass[i] = pools[i].biomass
+    set_fishing(model, calendar)
+    apply_modifiers(model)
+    if continuing and model.system[0].has_fast:
+        _settle_fast_pools(model, biomass, work)
+    for pool in pools:
+        pool.frozen = pool.held or pool.is_split or pool.is_fast
+    rates(model, biomass, work[SLOPE])
 
 
 @lean_kernel
@@ -126,12 +139,21 @@ def _record(model: Model, calendar: Calendar, history: History, month: int) -> N
 
 
 @lean_kernel
-def _close_month(model: Model, calendar: Calendar, biomass: np.ndarray) -> None:
-    system, pools = model.system[0], model.pools
+def _remove_the_extinct(pools: np.ndarray, biomass: np.ndarray) -> bool:
+    """Store the month's closing biomasses, and say whether any has just been rounded to 0."""
+    found = False
     for i in range(len(pools)):
         pool = pools[i]
-        extinct = biomass[i] < EXTINCT * pool.base_biomass and not pool.is_split
+        extinct = 0 < biomass[i] < EXTINCT * pool.base_biomass and not pool.is_split
         pool.biomass = 0.0 if extinct else biomass[i]
+        found |= extinct
+    return found
+
+
+@lean_kernel
+def _close_month(model: Model, calendar: Calendar) -> None:
+    system, pools = model.system[0], model.pools
+    for pool in pools:
         if pool.foraging_rate > 0:
             _adjust_foraging_time(pool, system)
     for pair in calendar.pairs:

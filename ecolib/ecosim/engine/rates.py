@@ -19,7 +19,7 @@ def rates(model: Model, biomass: np.ndarray, change: np.ndarray) -> None:
     for i in range(len(pools)):
         pool = pools[i]
         pool.biomass = max(biomass[i], 0.0)
-        if not pool.is_stanza:
+        if not (pool.is_stanza or pool.by_numbers):
             pool.abundance = pool.biomass / pool.base_biomass
     if len(model.mediators):
         read_mediators(model)

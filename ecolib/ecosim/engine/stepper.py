@@ -67,9 +67,10 @@ def _weights(h: float, work: np.ndarray) -> None:
             phi_2 = 0.5 + z * phi_3
             phi_1 = 1 + z * phi_2
         else:
-            phi_1 = (math.exp(z) - 1) / z
-            phi_2 = (phi_1 - 1) / z
-            phi_3 = (phi_2 - 0.5) / z
+            per_z = 1 / z
+            phi_1 = (math.exp(z) - 1) * per_z
+            phi_2 = (phi_1 - 1) * per_z
+            phi_3 = (phi_2 - 0.5) * per_z
         doubling = 2 + z * phi_1
         work[HALF_1, i], work[HALF_2, i] = phi_1, phi_2
         work[PHI_1, i] = doubling * phi_1 / 2
