@@ -53,13 +53,6 @@ def read_web(tables: TableSet) -> FoodWeb:
     for name, row in group_rows.items():
         numbers = {heading: table.number(row, at[heading]) for heading in _FIXED[2:]}
         shares = fate(row)
-        if shares.pop(name, None):
-            warnings.warn(
-                f"{table.where(row)}: the share of {name!r} that flows back to itself is read as "
-                "leaving the system, like the rest of its surplus.",
-                ModelWarning,
-                stacklevel=3,
-            )
         with located(table.where(row)):
             groups.append(_group(name, types[name], numbers, diets.get(name, {}), shares))
     for name in gears:

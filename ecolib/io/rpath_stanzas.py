@@ -47,18 +47,12 @@ def with_populations(web: FoodWeb, tables: TableSet) -> FoodWeb:
             f"{stages.source}: StGroupNum {listing(members)} has no row in {species.source}."
         )
 
-    groups = {group.name: group for group in web.groups}
-    for population in populations:
-        for stanza in population.stanzas:
-            group = groups[stanza.group]
-            # Rpath's BioAcc already holds whatever the population's growth adds to a stanza.
-            groups[group.name] = replace(
-                group,
-                pb=_mortality(stages, rows[group.name], group.pb),
-                accumulation_rate=0.0 - population.accumulation_rate,
-            )
+    groups = [
+        replace(g, pb=_mortality(stages, rows[g.name], g.pb)) if g.name in rows else g
+        for g in web.groups
+    ]
     with located(stages.source):
-        return replace(web, groups=list(groups.values()), populations=populations)
+        return replace(web, groups=groups, populations=populations)
 
 
 def _filled(tables: TableSet, role: str, heading: str) -> Table | None:

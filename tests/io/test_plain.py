@@ -99,8 +99,8 @@ def webs(draw):
     def amounts(among, values=POSITIVE):
         return draw(st.dictionaries(st.sampled_from(among), values)) if among else {}
 
-    def fate(source=None):
-        pools = [n for n in names if kinds[n] == "detritus" and n != source]
+    def fate():
+        pools = [n for n in names if kinds[n] == "detritus"]
         return amounts(pools, st.floats(0, 1 / 6)) if draw(st.booleans()) else None
 
     groups = []
@@ -114,7 +114,7 @@ def webs(draw):
         elif kind == "detritus":
             optional["detritus_import"] = POSITIVE
         inputs = draw(st.fixed_dictionaries({}, optional=optional))
-        groups.append(Group(name, kind=kind, detritus_fate=fate(name), **inputs))
+        groups.append(Group(name, kind=kind, detritus_fate=fate(), **inputs))
     fleets = [
         Fleet(
             name,

@@ -198,8 +198,6 @@ def _with_fates(web: FoodWeb, tables: TableSet, assumed: list[str]) -> FoodWeb:
     fates: Shares = {group.name: waste for group in web.groups if group.kind != "detritus"}
     if "Detritus fate" in tables:
         fates = _fates(Grid.covering(tables.sheet("Detritus fate"), Names(web.names)), pools)
-        if looping := [pool for pool in pools if fates[pool].pop(pool, None)]:
-            assumed.append(f"the surplus of {listing(looping)} leaves instead of piling up")
     elif pools:
         shares = ", ".join(f"{100 * share:.3g}% to {pool!r}" for pool, share in waste.items())
         assumed.append(f"waste goes {shares} (no Detritus fate)")
