@@ -14,12 +14,12 @@ from ecolib.ecosim.run import Run
 from ecolib.ecosim.scenario import FORCED, Scenario
 from ecolib.ecosim.schedule import Span
 from ecolib.ecosim.settling import cycle_period, is_steady, upswing_months
-from ecolib.ecosim.simulation import simulate
+from ecolib.ecosim.simulation import run_span
 from ecolib.ecosim.state import State, capture
 from ecolib.errors import InputError, SimulationError, check_count, check_name, check_number
 
 GONE = 1e-3  # of the reintroduced biomass: below this, and still falling, a group is extinct
-WEIGHTLESS = 1e-6  # of baseline mean weight
+RUNAWAY = 1e6  # a mean weight this many times above or below its baseline is no fish's
 NUDGE = 0.99  # so that a run cannot rest on an unstable equilibrium, such as its own baseline
 FIRST_STRETCH, LONGEST_STRETCH = 60, 480  # years
 AGE_COLUMNS = ["numbers", "mean_weight", "recruits", "recruit_biomass", "juvenile_survival"]
@@ -142,11 +142,10 @@ class _Search:
         while True:
             years += stretch
             try:
-                run = simulate(self.base, scenario, start=state, years=stretch)
+                run = run_span(self.base, scenario, Span(state._month, 12 * stretch, None), state)
             except SimulationError as error:
                 return _Outcome("not converged", previous, years, note=str(error))
-            if name := self._weightless(run):
-                note = f"{name!r} became countless and weightless."
+            if note := self._runaway(run.state):
                 return _Outcome("not converged", previous, years, run, note=note)
             state, stretch = run.state, min(2 * stretch, LONGEST_STRETCH, self.max_years - years)
             earlier, later, gone = self._windows(run)
@@ -160,12 +159,15 @@ class _Search:
                 note = f"Still changing, or fluctuating irregularly, after {years} years."
                 return _Outcome("not converged", state, years, run, note=note)
 
-    def _weightless(self, run: Run) -> str:
-        pools, start = run.state._pools, self.baseline._pools
+    def _runaway(self, state: State) -> str:
+        """Describe a stage whose biomass looks sound while its numbers have run off."""
+        pools, start = state._pools, self.baseline._pools
         for i in self.stages:
-            numbers = pools["numbers"][i] / start["numbers"][i]
-            if numbers > 1 and pools["biomass"][i] / start["biomass"][i] < WEIGHTLESS * numbers:
-                return self.names[i]
+            biomass, numbers = (pools[x][i] / start[x][i] for x in ("biomass", "numbers"))
+            if numbers > max(1, RUNAWAY * biomass):
+                return f"{self.names[i]!r} became countless and weightless."
+            if biomass > max(self.reintroduce, RUNAWAY * numbers):
+                return f"{self.names[i]!r} became a few giants."
         return ""
 
     def _windows(self, run: Run) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
