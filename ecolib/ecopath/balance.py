@@ -99,6 +99,7 @@ def balance(web: FoodWeb) -> Baseline:
     groups = _with_stanza_inputs(web)
     flows = _living_flows(web, groups)
     imbalanced = _book_imbalance_as_accumulation(groups, flows)
+    _add_population_growth(web, flows)
     _add_detritus(groups, flows)
     problems = (*imbalanced, *_problems(groups, flows))
     for problem in problems:
@@ -116,11 +117,15 @@ def _with_stanza_inputs(web: FoodWeb) -> list[Group]:
             qb = feeder.pb / feeder.pq
         inputs = stanza_inputs(population, table, groups[str(population.leading)].biomass, qb)
         for name, (biomass, stanza_qb) in inputs.items():
-            growth = groups[name].accumulation_rate + population.accumulation_rate
-            groups[name] = replace(
-                groups[name], biomass=biomass, qb=stanza_qb, pq=None, accumulation_rate=growth
-            )
+            groups[name] = replace(groups[name], biomass=biomass, qb=stanza_qb, pq=None)
     return list(groups.values())
+
+
+def _add_population_growth(web: FoodWeb, f: Flows) -> None:
+    """A stanza's P/B is its deaths alone, so its population's growth takes nothing from EE."""
+    for population in web.populations:
+        stages = [web.names.index(stanza.group) for stanza in population.stanzas]
+        f.accumulation[stages] += population.accumulation_rate * f.biomass[stages]
 
 
 def _matrix(names: Sequence[str], columns: Sequence[Mapping[str, float]]) -> np.ndarray:
@@ -217,6 +222,8 @@ def _add_detritus(groups: list[Group], f: Flows) -> None:
     direct = waste @ f.detritus_fate + f.dead_discards.sum(axis=0) @ f.discard_fate
     direct += f.detritus_import[pools]
     demand = -f.other_deaths[pools]
+    own = pools, np.arange(len(pools))
+    kept, f.detritus_fate[own] = np.minimum(f.detritus_fate[own], 1), 0
     inflow = direct
     for _ in range(100_000):  # an overdrawn pool passes nothing on, so this is not linear
         previous = inflow
@@ -229,7 +236,10 @@ def _add_detritus(groups: list[Group], f: Flows) -> None:
             "Let the detritus fate of one of these pools sum to less than 1."
         )
     f.production[pools] = inflow
-    f.other_deaths[pools] = inflow - demand
+    stored = kept * np.maximum(inflow - demand, 0)
+    f.accumulation[pools] += stored
+    f.other_deaths[pools] = inflow - demand - stored
+    f.detritus_fate[pools] /= np.where(kept < 1, 1 - kept, np.inf)[:, None]  # of what leaves
     for i in pools:
         group = groups[i]
         if group.biomass is None:

@@ -19,19 +19,22 @@ OLDEST_TRACKED_MONTH = 400
 class Stanza:
     """A life stage: the `group` that holds it, from `start_age` months on.
 
-    `spawning` is the share of its mature animals that spawn.
+    `spawning` is the share of its mature animals that spawn. `appetite` multiplies the consumption
+    that its weights imply; EwE's files need it near 1, to keep the Q/B that EwE gave each stanza.
     """
 
     group: str
     start_age: int
     _: KW_ONLY
     spawning: float = 1.0
+    appetite: float = 1.0
 
     def __post_init__(self) -> None:
         where = f"Stanza {self.group!r}"
         set_field(self, "start_age", check_count(f"{where}: start_age", self.start_age, at_least=0))
         check_number(f"{where}: start_age", self.start_age, at_most=2400)
         check_number(f"{where}: spawning", self.spawning, at_least=0, at_most=1)
+        check_number(f"{where}: appetite", self.appetite, above=0)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class MultiStanza:
         leading_qb: the group whose Q/B is known; `leading` by default.
         maturity: weight at maturity over asymptotic weight.
         recruit_power: recruits are proportional to eggs raised to this power.
-        accumulation_rate: the population's baseline growth rate, per year.
+        accumulation_rate: the population's baseline growth rate, per year. It shapes the age
+            distribution, and is no part of any stanza's EE.
         fixed_fecundity: whether eggs follow baseline instead of current weights.
         growth_exponent: consumption is proportional to weight raised to this power.
     """
@@ -142,6 +146,7 @@ def stanza_inputs(
             "two months, and some animals must survive to reach it."
         )
     qbs = np.bincount(table.stanza, table.numbers * table.appetite) / biomasses
+    qbs *= [stanza.appetite for stanza in population.stanzas]
     biomasses *= biomass / biomasses[groups.index(str(population.leading))]
     qbs *= qb / qbs[groups.index(str(population.leading_qb))]
     return {group: (b, q) for group, b, q in zip(groups, biomasses, qbs, strict=True)}

@@ -62,7 +62,7 @@ class Group:
         detritus_import: inflow to a detritus pool from outside.
         detritus_fate: share of waste and corpses (for detritus, of its surplus) reaching each
             detritus pool; the rest leaves the system. By default living groups feed the only
-            pool, and detritus exports its surplus.
+            pool, and detritus exports its surplus. What a pool passes to itself accumulates.
     """
 
     name: str
@@ -95,8 +95,6 @@ class Group:
         set_field(self, "diet", frozen_numbers(f"{where}: diet", self.diet, at_least=0))
         if self.detritus_fate is not None:
             set_field(self, "detritus_fate", _fate(f"{where}: detritus_fate", self.detritus_fate))
-            if self.detritus_fate.get(self.name):
-                raise InputError(f"{where}: detritus cannot flow to itself; use accumulation.")
         if self.kind != "consumer" and (any(self.diet.values()) or self.diet_import or self.qb):
             raise InputError(
                 f"{where} is {self.kind} but has a diet or Q/B. "

@@ -4,15 +4,15 @@ The XML is EwE's Ecopath tables under other names, so it is translated and read 
 """
 
 import html
-from collections import defaultdict
 from collections.abc import Mapping
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from ecolib.ecopath import FoodWeb
 from ecolib.errors import InputError
 from ecolib.io.ewe.safe_xml import parse
-from ecolib.io.ewe.tables import Record, Tables
-from ecolib.io.ewe.web import build_web
+from ecolib.io.ewe.tables import Notes, Record, Roster, Tables
+from ecolib.io.ewe.web import DETRITUS, build_web
 from ecolib.io.text import PathLike, existing_path, read_bytes
 
 # EwE's column for each of EcoBase's tags.
@@ -35,11 +35,11 @@ _GROUP = {
     "EmigRate": "emigration_rate",
     "DtImports": "detritus_import",
     "ImpVar": "diet_imp",
+    "Export": "export",
     "vbK": "vbk",
 }
 _DIET = {"PreyID": "prey_seq", "Diet": "proportion", "DetritusFate": "detritus_fate"}
 _FLEET = {"FleetID": "fleet_seq", "Sequence": "fleet_seq", "FleetName": "fleet_name"}
-_FATE = {"GroupID": "group_seq", "DiscardFate": "amount"}
 _POPULATION = {
     "StanzaName": "stanza_name",
     "LeadingLifeStage": "leading_b",
@@ -66,45 +66,99 @@ _INPUT_FLAGS = {
 }
 
 
+_TABLES = (
+    "EcopathModel",
+    "EcopathGroup",
+    "EcopathDietComp",
+    "EcopathFleet",
+    "EcopathCatch",
+    "EcopathDiscardFate",
+    "Stanza",
+    "StanzaLifeStage",
+)
+
+
+class _Translation:
+    """EwE's tables, as they are filled."""
+
+    def __init__(self, file: Path) -> None:
+        self.file = file
+        self.rows: dict[str, list[Record]] = {table: [] for table in _TABLES}
+
+    def add(self, table: str, where: str, cells: Mapping[str, str]) -> None:
+        lower = {column.lower(): text for column, text in cells.items()}
+        self.rows[table].append(Record(f"{self.file}, {where}", lower))
+
+
 def read_model(path: PathLike) -> FoodWeb:
     """The model's inputs. The values that EwE estimated are left for the balance to find."""
-    file = existing_path(path)
+    file, notes = existing_path(path), Notes()
     root = parse(file, read_bytes(file), "EcoBaseModel", "An EcoBase model")
-    rows: dict[str, list[Record]] = defaultdict(list)
+    out = _Translation(file)
+    out.add("EcopathModel", "model_descr", {"Name": _text(root, "model_descr/model_name")})
+    _add_groups(root, out)
+    _add_fleets(root, out)
+    _add_populations(root, out)
+    tables = Tables(file, _TABLES, out.rows.__getitem__)
+    web = _with_lost_exports(build_web(tables, notes), Roster(tables, "Group"), notes)
+    notes.warn(f"{file}:")
+    return web
 
-    def add(table: str, where: str, cells: Mapping[str, str]) -> None:
-        lower = {column.lower(): text for column, text in cells.items()}
-        rows[table].append(Record(f"{file}, {where}", lower))
 
-    add("EcopathModel", "model_descr", {"Name": _text(root, "model_descr/model_name")})
+def _add_groups(root: Element, out: _Translation) -> None:
     for group in root.iterfind("group_descr/group"):
         cells = _cells(group, _GROUP)
         where = f"group {cells['GroupName']!r}"
-        estimated = [c for c, flag in _INPUT_FLAGS.items() if _text(group, flag).lower() == "false"]
-        add("EcopathGroup", where, cells | dict.fromkeys(estimated, ""))
+        estimated = [
+            c for c, f in _INPUT_FLAGS.items() if _text(group, f).lower() in ("false", "0")
+        ]
+        out.add("EcopathGroup", where, cells | dict.fromkeys(estimated, ""))
         for diet in group.iterfind("diet_descr/diet"):
-            add("EcopathDietComp", where, _cells(diet, _DIET) | {"PredID": cells["GroupID"]})
-    if not rows["EcopathGroup"]:
-        raise InputError(f"{file} describes a model but holds no groups. Download the whole model.")
+            out.add("EcopathDietComp", where, _cells(diet, _DIET) | {"PredID": cells["GroupID"]})
+    if not out.rows["EcopathGroup"]:
+        raise InputError(f"{out.file} holds a description but no groups. Download the whole model.")
 
+
+def _add_fleets(root: Element, out: _Translation) -> None:
+    groups = out.rows["EcopathGroup"]
+    detritus = sorted(row.integer("GroupID") for row in groups if row.number("Type") == DETRITUS)
+    pools = {str(position): str(pool) for position, pool in enumerate(detritus, start=1)}
     for fleet in root.iterfind("fleet_descr/fleet"):
         cells = _cells(fleet, _FLEET)
         where, owner = f"fleet {cells['FleetName']!r}", {"FleetID": cells["FleetID"]}
-        add("EcopathFleet", where, cells)
-        for caught, catch in _catches(fleet, f"{file}, {where}").items():
-            add("EcopathCatch", where, catch | owner | {"GroupID": caught})
+        out.add("EcopathFleet", where, cells)
+        for caught, catch in _catches(fleet, f"{out.file}, {where}").items():
+            out.add("EcopathCatch", where, catch | owner | {"GroupID": caught})
         for fate in fleet.iterfind("discard_fate_descr/discard_fate"):
-            add("EcopathDiscardFate", where, _cells(fate, _FATE) | owner)
+            position = _text(fate, "group_seq")  # despite its name, counted among detritus pools
+            if position not in pools:
+                raise InputError(
+                    f"{out.file}, {where}: discards go to detritus pool {position!r:.20}, but the "
+                    f"model has {len(pools)}."
+                )
+            share = {"GroupID": pools[position], "DiscardFate": _text(fate, "amount")}
+            out.add("EcopathDiscardFate", where, share | owner)
 
+
+def _add_populations(root: Element, out: _Translation) -> None:
     for number, population in enumerate(root.iterfind("stanza_descr/stanza")):
         cells, owner = _cells(population, _POPULATION), {"StanzaID": str(number)}
         where = f"stanza {cells['StanzaName']!r}"
-        add("Stanza", where, cells | owner)
+        out.add("Stanza", where, cells | owner)
         for stage in population.iterfind("lifestage_descr/lifestage"):
-            add("StanzaLifeStage", where, _cells(stage, _STAGE) | owner)
+            out.add("StanzaLifeStage", where, _cells(stage, _STAGE) | owner)
 
-    names = "EcopathDietComp EcopathFleet EcopathCatch EcopathDiscardFate Stanza StanzaLifeStage"
-    return build_web(Tables(file, [*rows, *names.split()], rows.__getitem__))
+
+def _with_lost_exports(web: FoodWeb, roster: Roster, notes: Notes) -> FoodWeb:
+    """Export is catch plus net emigration. Some models record it, and neither of its parts."""
+    caught = {name for fleet in web.fleets for name in (*fleet.landings, *fleet.discards)}
+    for group in web.groups:
+        export = roster.by_name[group.name].number("Export")
+        explained = group.name in caught or group.emigration or group.emigration_rate
+        if export > 0 and group.kind != "detritus" and not (explained or group.immigration):
+            notes.add("an export that no catch explains is read as emigration", group.name)
+            web = web.with_group(group.name, emigration=export)
+    return web
 
 
 def _text(element: Element, tag: str) -> str:

@@ -8,14 +8,17 @@ from ecolib.ecosim.series import TimeSeries
 from ecolib.io.ewe import access, eiixml
 from ecolib.io.ewe.scenario import build_scenario
 from ecolib.io.ewe.series import build_time_series
-from ecolib.io.ewe.tables import Tables
+from ecolib.io.ewe.tables import Notes, Tables
 from ecolib.io.ewe.web import build_web
 from ecolib.io.text import PathLike, existing_path, read_bytes
 
 
 def read_model(path: PathLike) -> FoodWeb:
     """The Ecopath inputs."""
-    return build_web(_tables(existing_path(path)))
+    file, notes = existing_path(path), Notes()
+    web = build_web(_tables(file), notes)
+    notes.warn(f"{file}:")
+    return web
 
 
 def read_scenario(path: PathLike, name: str | None = None) -> Scenario:

@@ -10,8 +10,7 @@ from ecolib.ecosim.forcing import Forcing, Mediation
 from ecolib.ecosim.schedule import Schedule
 from ecolib.errors import InputError
 from ecolib.io.ewe.shapes import Shapes
-from ecolib.io.ewe.tables import Record, Tables
-from ecolib.io.ewe.web import Roster
+from ecolib.io.ewe.tables import Notes, Record, Roster, Tables
 
 MOST_FUNCTIONS = 5  # on one link; EwE ignores any more
 
@@ -24,13 +23,13 @@ _OTHER_MORTALITY = 8
 
 @dataclass
 class Context:
-    """One scenario of one file, and the list of what it holds that a run will leave out."""
+    """One scenario of one file, and what it holds that a run will leave out."""
 
     tables: Tables
     web: FoodWeb
     shapes: Shapes
     scenario: Record
-    left_out: list[str] = field(default_factory=list)
+    left_out: Notes = field(default_factory=Notes)
 
     def rows(self, table: str, columns: str = "", *, optional: bool = True) -> Sequence[Record]:
         """This scenario's rows of a table."""
@@ -71,7 +70,7 @@ def _aims(
     code = row.integer("FunctionType")
     aims: list[dict[str, Any]] = []
     if code not in (*_ON_LINK, _OTHER_MORTALITY, 0):
-        context.left_out.append(f"a function of unknown type {code} on {predator.name!r}")
+        context.left_out.add(f"a function of unknown type {code}", predator.name)
     if code in _ON_LINK and (prey.name, predator.name) in links:
         aims.append({"target": _ON_LINK[code], "prey": prey.name, "predator": predator.name})
     if prey is not predator:
@@ -83,7 +82,7 @@ def _aims(
         if _ON_LINK.get(code) == "search":
             aims.append({"target": target, "group": prey.name})
         elif code in (3, 4):
-            context.left_out.append(f"the arena-area function on the {target} of {prey.name!r}")
+            context.left_out.add(f"an arena-area function that divides {target}", prey.name)
     return aims
 
 

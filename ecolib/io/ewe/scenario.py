@@ -1,18 +1,17 @@
 """A scenario from EwE's Ecosim tables."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from ecolib.ecopath import Group
 from ecolib.ecosim.scenario import Scenario, SharedArena
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError
 from ecolib.io.ewe import effects
 from ecolib.io.ewe.effects import Context
 from ecolib.io.ewe.shapes import Shapes
-from ecolib.io.ewe.tables import Record, Tables, by_id, keyed
-from ecolib.io.ewe.web import Roster, build_web
+from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id, keyed
+from ecolib.io.ewe.web import build_web
 from ecolib.io.naming import located
 
 Link = tuple[str, str]
@@ -35,7 +34,7 @@ _GROUP_SETTINGS = {
 
 def build_scenario(tables: Tables, name: str | None) -> Scenario:
     """One scenario, with a single warning for all that it holds and ecolib does not model."""
-    web = build_web(tables, quiet=True)
+    web = build_web(tables, Notes())
     rows = tables.rows("EcosimScenario", "ScenarioID ScenarioName TotalTime", optional=True)
     row = tables.choose(rows, "ScenarioName", name, "scenario")
     _refuse_transposed(tables)
@@ -60,9 +59,8 @@ def build_scenario(tables: Tables, name: str | None) -> Scenario:
     where = f"{tables.file}, scenario {row.text('ScenarioName')!r}"
     with located(where):
         scenario = Scenario.ewe(**settings)
-    if left_out := [*context.left_out, *_not_modelled(context, members, groups)]:
-        message = f"{where}: a run will differ from EwE's, as it leaves out {'; '.join(left_out)}."
-        warnings.warn(message, ModelWarning, stacklevel=4)
+    _note_unmodelled(context, members, groups)
+    context.left_out.warn(f"{where}: a run will differ from EwE's, as it leaves out")
     return scenario
 
 
@@ -81,8 +79,8 @@ def _members(context: Context) -> list[tuple[Group, Record]]:
     rows = by_id(context.rows("EcosimScenarioGroup", columns, optional=False), "EcopathGroupID")
     roster = zip(Roster(context.tables, "Group").names, context.web.groups, strict=True)
     groups = dict(roster)
-    if unset := [group.name for identifier, group in groups.items() if identifier not in rows]:
-        context.left_out.append(f"the settings of {listing(unset)}, which the file lacks")
+    unset = [group.name for identifier, group in groups.items() if identifier not in rows]
+    context.left_out.add("group settings that the file lacks", *unset)
     return [(group, rows[identifier]) for identifier, group in groups.items() if identifier in rows]
 
 
@@ -118,11 +116,10 @@ def _vulnerabilities(
     for (prey, predator), row in keyed(rows, "PreyID", "PredID").items():
         if (link := _link(groups, prey, predator)) and link in links:
             values[link] = min(row.number("vulnerability", 2), HIGHEST_VULNERABILITY)
-    if impossible := [f"{eater} on {food}" for (food, eater), k in values.items() if k < 1]:
-        context.left_out.append(
-            "vulnerabilities below 1, which stop the flow in EwE and are 2 here: "
-            + listing(impossible, most=8)
-        )
+    context.left_out.add(
+        "vulnerabilities below 1, which stop the flow in EwE and are 2 here",
+        *(f"{eater} on {food}" for (food, eater), k in values.items() if k < 1),
+    )
     return {link: k for link, k in values.items() if k >= 1 and k != 2}
 
 
@@ -169,43 +166,30 @@ def _free_nutrients(scenario: Record) -> float | None:
     return share if share < 1 else None
 
 
-def _not_modelled(
+def _note_unmodelled(
     context: Context, members: list[tuple[Group, Record]], groups: Mapping[int, Group]
-) -> list[str]:
-    tables, scenario = context.tables, context.scenario
-    roster = Roster(tables, "Group")
-    inputs = {roster.names[identifier]: row for identifier, row in roster.rows.items()}
-    consumers = [group.name for group in context.web.groups if group.kind == "consumer"]
+) -> None:
+    tables, scenario, add = context.tables, context.scenario, context.left_out.add
+    inputs = Roster(tables, "Group").by_name
+    for group, row in members:
+        if row.number("AdditivePredMort", 1) != 1 and group.kind != "detritus":
+            add("non-additive predation mortality", group.name)
+    stages = {stanza.group for each in context.web.populations for stanza in each.stanzas}
+    for group in context.web.groups if scenario.flag("UseVarPQ") else ():
+        if group.diet and group.name not in stages and inputs[group.name].number("vbK") > 0:
+            add("the option 'variable P/Q', by which growth follows mortality", group.name)
     energy = {name: row.number("Energy", 1) for name, row in inputs.items()}
-    responses = context.rows("EcosimScenarioCapacityDrivers", "GroupID")
-    responding = {row.integer("GroupID") for row in responses}
-    found = {
-        "the non-additive predation mortality of": [
-            group.name for group, row in members if row.number("AdditivePredMort", 1) != 1
-        ],
-        "the option 'variable P/Q', by which growth efficiency follows mortality, for": [
-            name
-            for name in consumers
-            if scenario.flag("UseVarPQ") and inputs[name].number("vbK") > 0
-        ],
-        "the energy content of": [
-            name for name, x in energy.items() if x != 1 and len(set(energy.values())) > 1
-        ],
-        "the environmental responses of": [g.name for i, g in groups.items() if i in responding],
-        "the recruitment, tied to another population's, of": [
-            row.text("StanzaName") for row in tables.rows("Stanza") if row.number("RecStanza") > 0
-        ],
-        "the forcing by": [
-            driver
-            for driver in ("salinity", "temperature")
-            if scenario.integer(f"{driver}ForcingShapeID", 0) > 0
-        ],
-        "the changing catchability of": sorted(
-            {
-                groups[identifier].name
-                for row in context.rows("EcosimScenarioFleetGroupCatchability", "GroupID zScale")
-                if (identifier := row.integer("GroupID")) in groups and row.text("zScale")
-            }
-        ),
-    }
-    return [f"{what} {listing(names, most=8)}" for what, names in found.items() if names]
+    if len(set(energy.values())) > 1:
+        add("the energy content of prey", *(name for name in energy if energy[name] != 1))
+    for note, table in (
+        ("responses to the environment", "EcosimScenarioCapacityDrivers"),
+        ("catchability that changes through time", "EcosimScenarioFleetGroupCatchability"),
+    ):
+        named = {row.integer("GroupID") for row in context.rows(table, "GroupID")}
+        add(note, *(group.name for identifier, group in groups.items() if identifier in named))
+    for row in tables.rows("Stanza"):
+        if row.number("RecStanza") > 0:
+            add("recruitment tied to another population's", row.text("StanzaName"))
+    for driver in ("salinity", "temperature"):
+        if scenario.integer(f"{driver}ForcingShapeID", 0) > 0:
+            add("forcing of feeding by the environment", driver)

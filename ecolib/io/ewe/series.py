@@ -5,8 +5,7 @@ from typing import Any
 
 from ecolib.ecosim.series import TimeSeries
 from ecolib.errors import InputError, ModelWarning, listing
-from ecolib.io.ewe.tables import Record, Tables, by_id
-from ecolib.io.ewe.web import Roster
+from ecolib.io.ewe.tables import Record, Roster, Tables, by_id
 from ecolib.io.naming import located
 from ecolib.io.series_types import SERIES_TYPES, ewe_series
 

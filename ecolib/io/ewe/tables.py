@@ -1,13 +1,15 @@
 """EwE's tables, whichever kind of file held them. Names of tables and columns ignore case."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ecolib.errors import InputError, listing
+from ecolib.ecopath.web import MAX_GROUPS
+from ecolib.errors import InputError, ModelWarning, listing
 from ecolib.io.naming import Names
 
 UNKNOWN = -9999  # EwE's mark for a value that was not entered
@@ -31,6 +33,11 @@ class Record:
         number = self._parsed(column, text)
         # EwE holds single precision, and each format prints its own digits beyond that.
         return None if number == UNKNOWN else float(str(np.float32(number)))
+
+    def entered(self, column: str) -> float | None:
+        """An input that cannot be negative, where any negative value marks it unknown."""
+        value = self.optional(column)
+        return None if value is None or value < 0 else value
 
     def number(self, column: str, default: float = 0.0) -> float:
         number = self.optional(column)
@@ -111,6 +118,47 @@ class Tables:
         if name is None:
             return rows[0]
         return rows[names.index(Names(names, kind).match(str(name), str(self.file)))]
+
+
+class Roster:
+    """The groups or the fleets, in the model's order, by the identifiers that other tables use."""
+
+    def __init__(self, tables: Tables, kind: str) -> None:
+        self.kind = kind
+        rows = tables.rows(f"Ecopath{kind}", f"{kind}ID {kind}Name Sequence")
+        if len(rows) > MAX_GROUPS:
+            raise InputError(f"{tables.file} is over the limit of {MAX_GROUPS:,} {kind.lower()}s.")
+        self.rows = by_id(sorted(rows, key=lambda row: row.integer("Sequence")), f"{kind}ID")
+        names = distinct([row.text(f"{kind}Name") for row in self.rows.values()], kind)
+        self.names = dict(zip(self.rows, names, strict=True))
+        self.by_name = dict(zip(names, self.rows.values(), strict=True))
+        self.renamed = [n for n, row in self.by_name.items() if n != row.text(f"{kind}Name")]
+
+    def name(self, row: Record, column: str) -> str:
+        """The name of the one that a row refers to."""
+        if (identifier := row.integer(column)) not in self.names:
+            raise InputError(
+                f"{row.where}: {column} is {identifier}, but no {self.kind.lower()} has that "
+                "number. Correct the model in EwE and save it again."
+            )
+        return self.names[identifier]
+
+
+class Notes:
+    """What a reader must tell the user, gathered into one warning."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, list[str]] = {}
+
+    def add(self, note: str, *names: str) -> None:
+        """Note something about these groups or fleets, if there are any."""
+        if names:
+            self._names.setdefault(note, []).extend(names)
+
+    def warn(self, opening: str) -> None:
+        if self._names:
+            notes = (f"{note} ({listing(names, most=8)})" for note, names in self._names.items())
+            warnings.warn(f"{opening} {'; '.join(notes)}.", ModelWarning, stacklevel=4)
 
 
 def records(
