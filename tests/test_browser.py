@@ -23,6 +23,7 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
 
@@ -70,7 +71,7 @@ def test_dragging_a_slider_in_jupyterlab_redraws_its_figure(page, tmp_path):
 
         page.get_by_text("| Idle").wait_for()
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
         expect(handle).to_be_visible()
         before = figure.get_attribute("src")
         drag(page, handle, 100)
@@ -118,7 +119,7 @@ def test_every_formula_in_the_notebooks_is_typeset(page, tmp_path):
               const bad = [...document.querySelectorAll('[data-mjx-error], g[fill="red"]')]
                 .map(part => part.closest("mjx-container").textContent);
               document.querySelectorAll("pre, code, mjx-container").forEach(e => e.remove());
-              const prose = [...document.querySelectorAll(".text_cell")].map(e => e.textContent);
+              const prose = [...document.querySelectorAll(".prose")].map(e => e.textContent);
               return bad.concat(prose.join().match(/.{0,30}(\\$|\\\\[a-z]{2}).{0,30}/g) ?? []);
             }"""
         )

@@ -6,18 +6,16 @@ import platform
 from collections import Counter
 from collections.abc import Sequence
 from importlib import metadata
-from pathlib import Path, PurePosixPath
-from urllib.parse import quote, unquote, urlsplit
+from pathlib import Path
+from urllib.parse import quote
 
 import jinja2
-from bs4 import BeautifulSoup
-from nbconvert import HTMLExporter
-from nbformat import NotebookNode
-from pygments.formatters import HtmlFormatter
+from nbconvert.filters import strip_ansi
 
 from ecolib import __version__
 from ecolib.errors import InputError, listing
 from ecolib.notebook.claims import SOURCES, VERDICT_COLORS
+from ecolib.report.cells import CODE_STYLE, code_html, prose_html, title_of
 from ecolib.report.ledger import Entry, Ledger
 
 _SIGNATURE = '<meta name="generator" content="ecolib">'
@@ -45,29 +43,15 @@ def write_report(ledger: Ledger, folder: Path) -> Path:
     _write(folder / "claims.json", json.dumps([_record(entry) for entry in entries], indent=1))
     _copy_mathjax(folder / "ecolib-mathjax")
 
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("ecolib.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["page"] = lambda path: quote(_page_name(path))
-    templates.globals.update(
-        signature=_SIGNATURE,
-        colors=VERDICT_COLORS,
-        code_style=HtmlFormatter(style="friendly").get_style_defs(".highlight"),
-    )
-    exporter = HTMLExporter(template_name="basic", embed_images=True)
-    exporter.log.setLevel("ERROR")  # it would warn of every figure without alternative text
-    paths, titles = list(ledger.runs), {}
-    for i, (path, run) in enumerate(ledger.runs.items()):
-        body = _render(exporter, run.notebook, path, paths)
-        titles[path] = body.h1.get_text().strip() if body.h1 else path.stem
+    templates = _templates()
+    paths = list(ledger.runs)
+    titles = {path: title_of(run.notebook) or path.stem for path, run in ledger.runs.items()}
+    for i, path in enumerate(paths):
         page = templates.get_template("notebook.html").render(
             title=titles[path],
-            body=str(body),
-            error=run.error,
+            run=ledger.runs[path],
+            folder=path.parent,
+            in_report=paths,
             previous=paths[i - 1] if i else None,
             next=paths[i + 1] if i + 1 < len(paths) else None,
         )
@@ -78,13 +62,31 @@ def write_report(ledger: Ledger, folder: Path) -> Path:
         entries=entries,
         titles=titles,
         sources={s: text for s, text in SOURCES.items() if any(ledger.counts(s).values())},
-        date=datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        date=datetime.datetime.now(datetime.UTC).strftime("%d %B %Y at %H:%M UTC"),
         system=f"{platform.system()} {platform.machine()}",
         versions={"ecolib": __version__, "Python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},
     )
     _write(folder / "index.html", index)
     return folder / "index.html"
+
+
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("ecolib.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(signature=_SIGNATURE, colors=VERDICT_COLORS, code_style=CODE_STYLE)
+    templates.filters.update(
+        page=lambda path: quote(_page_name(path)),
+        code=code_html,
+        prose=prose_html,
+        plain=strip_ansi,
+    )
+    return templates
 
 
 def _page_name(notebook: Path) -> str:
@@ -105,28 +107,6 @@ def _is_from_a_report(path: Path) -> bool:
         return isinstance(records, list) and all(tuple(r) == _JSON_FIELDS for r in records)
     except (OSError, ValueError, TypeError):
         return False
-
-
-def _render(
-    exporter: HTMLExporter, notebook: NotebookNode, path: Path, in_report: list[Path]
-) -> BeautifulSoup:
-    """A notebook as HTML. Its links to other notebooks lead to their pages, and none is dead."""
-    html, _ = exporter.from_notebook_node(notebook, {"metadata": {"path": str(path.parent)}})
-    body = BeautifulSoup(html, "html.parser")
-    for pilcrow in body.select("a.anchor-link"):
-        pilcrow.decompose()
-    for image in body.select(".output_png img"):
-        image["alt"] = "A figure drawn by the cell above"
-    pages = {other.name: quote(f"{other.stem}.html") for other in in_report}
-    for link in body.select("a[href]"):
-        target = urlsplit(str(link["href"]))
-        if target.scheme or target.netloc or not target.path:
-            continue
-        if page := pages.get(PurePosixPath(unquote(target.path)).name):
-            link["href"] = target._replace(path=page).geturl()
-        else:
-            link.unwrap()
-    return body
 
 
 def _copy_mathjax(folder: Path) -> None:

@@ -79,7 +79,7 @@ def test_disagreements_come_first_and_each_claim_links_to_its_cell(mixed):
 
 
 def test_links_between_notebooks_lead_to_their_pages(mixed):
-    links = page(mixed.out / "notebooks" / "a good #1.html").select(".text_cell a")
+    links = page(mixed.out / "notebooks" / "a good #1.html").select(".prose a")
     assert [a["href"] for a in links] == ["b_broken.html#Broken", "https://example.org/a"]
     assert page(mixed.out / "notebooks" / "b_broken.html").find(id="Broken")
 
