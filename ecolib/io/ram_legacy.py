@@ -33,7 +33,7 @@ def read_ram_legacy(folder: Path) -> dict[str, StockRecords]:
 
     def records(stock: str) -> Iterator[Record]:
         s, r = spawners.series(stock), recruits.series(stock)
-        for year in s.keys() | r.keys():
+        for year in s.keys() | r.keys():  # a year with neither is outside the stock's record
             where = f"{folder}, stock {stock}, year {year}"
             yield Record(where, year, s.get(year, math.nan), r.get(year, math.nan))
 

@@ -44,7 +44,7 @@ def read_stock_table(file: Path, names: Names, stock: str | None) -> StockRecord
     used = [column for column in columns.values() if column is not None]
     if len(set(used)) < len(used):
         raise InputError(f"{table.source}: year, spawners and recruits need a column each.")
-    rows = [row for row in table.rows if not _is_remark(table, row, used)]
+    rows = [row for row in table.rows if not _is_remark(row, used)]
     if label is not None:
         rows = _rows_of_stock(table, rows, label, stock)
     elif stock is not None and stock != chosen:
@@ -146,14 +146,15 @@ def _column(table: Table, role: str, names: Names, label: int | None) -> int | N
     return columns[0] if columns else None
 
 
-def _is_remark(table: Table, row: Row, used: list[int]) -> bool:
+def _is_remark(row: Row, used: list[int]) -> bool:
     """A footnote, a row of units under the header, or the header again."""
     cells = [row[column] for column in used]
     if len(used) < len(_USUAL) and all(cell and is_missing(cell) for cell in cells):
         return False  # a year of missing values, in a table with no column of years
     if any(map(is_number, row.cells)):
         return False
-    return row is table.rows[0] or len(row.cells) == 1 or not any(c[:1].isdigit() for c in cells)
+    # Numbers with a mark on them, such as 1990*, are data in need of an error message.
+    return len(row.cells) == 1 or not all(cell[:1].isdigit() for cell in cells)
 
 
 def _rows_of_stock(table: Table, rows: list[Row], label: int, stock: str | None) -> list[Row]:

@@ -16,6 +16,8 @@ _BATCH = 200_000  # simulated observations held at once
 def log_values(name: str, values: ArrayLike) -> Array:
     """The logs of one series of positive numbers that vary."""
     try:
+        if isinstance(values, np.ma.MaskedArray):  # asarray would uncover the masked values
+            values = np.ma.filled(values.astype(float), math.nan)
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a series of numbers ({error}).") from None

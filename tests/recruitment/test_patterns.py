@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from ecolib.recruitment import classify_pattern
+
+DECLINE = np.array([100, 95, 90, 85, 80, 75, 70, 60, 50, 40, 30, 25, 15, 12, 10, 8], dtype=float)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-7, 3e9])
+@pytest.mark.parametrize(
+    ("survival", "expected"),
+    [
+        ([1] * 7 + [2] * 5 + [3] * 4, "no depensation"),
+        ([1] * 16, "no depensation"),
+        ([1] * 7 + [2] * 5 + [3, 3, 0.2, 0.2], "no depensation"),
+        ([1] * 7 + [2] * 5 + [3, 0.2, 0.2, 0.2], "delayed"),
+        ([1] * 7 + [0.3] * 9, "prior"),
+    ],
+)
+def test_each_class(survival, expected, unit):
+    assert classify_pattern(DECLINE * unit, DECLINE * survival) == expected
+
+
+def test_a_stock_never_under_a_fifth_gives_no_evidence():
+    assert classify_pattern([100, 80, 60, 40, 20], [9, 5, 2, 1, 0.1]) == "no evidence"
+
+
+def test_a_record_that_opens_low_cannot_show_a_delay():
+    assert classify_pattern(DECLINE[::-1], DECLINE[::-1] ** 2) == "prior"
+
+
+def test_the_thresholds_can_be_changed():
+    recruits = DECLINE * ([1] * 7 + [2] * 5 + [3, 3, 0.2, 0.2])
+    assert classify_pattern(DECLINE, recruits, few=2) == "delayed"
+    assert classify_pattern(DECLINE, recruits, few=2, share=0.75) == "no depensation"
