@@ -29,7 +29,15 @@ ROOT = Path(__file__).resolve().parents[1]
             "published=2 * v * B,",
             "01_foraging_arenas.ipynb",
             "cultivation-arena-ceiling",
-            id="published",
+            id="published formula",
+        ),
+        pytest.param(
+            "data/published/south_china_sea/groups.csv",
+            ",2.533,",
+            ",2.534,",
+            "03_ecopath_to_ecosim.ipynb",
+            "new-ecopath-balance",
+            id="published data",
         ),
     ],
 )
