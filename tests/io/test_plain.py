@@ -69,7 +69,7 @@ FROZEN = FoodWeb(
     populations=[
         MultiStanza(
             "Cod stock",
-            [Stanza("Young cod", 0, spawning=0), Stanza("Cod", 24, spawning=0.8)],
+            [Stanza("Young cod", 0, spawning=0, appetite=1.1), Stanza("Cod", 24, spawning=0.8)],
             growth_k=0.2,
             maturity=0.1,
             recruit_power=0.9,
@@ -128,7 +128,10 @@ def webs(draw):
     stages = [name for name in names if kinds[name] == "consumer"][: draw(st.integers(0, 3))]
     populations = []
     if stages:
-        stanzas = [Stanza(name, 7 * i, spawning=draw(SHARE)) for i, name in enumerate(stages)]
+        stanzas = [
+            Stanza(name, 7 * i, spawning=draw(SHARE), appetite=draw(POSITIVE))
+            for i, name in enumerate(stages)
+        ]
         settings = {
             "growth_k": draw(POSITIVE),
             "leading": draw(st.sampled_from(stages)),
@@ -168,7 +171,7 @@ def test_every_field_has_a_place_in_the_format():
         Fleet: {"name", "discard_fate", *layout.CATCH_NUMBERS},
         MultiStanza: {"name", "stanzas", "leading", "leading_qb", "fixed_fecundity"}
         | {*layout.POPULATION_NUMBERS},
-        Stanza: {"group", "start_age", "spawning"},
+        Stanza: {"group", "start_age", *layout.STANZA_NUMBERS},
         FoodWeb: {"groups", "fleets", "populations", "name"},
     }
     assert {kind: {field.name for field in fields(kind)} for kind in held} == held

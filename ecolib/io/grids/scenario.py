@@ -17,7 +17,6 @@ ROLES = {
     "Vulnerabilities": ["vulnerabilities"],
     "Group info": ["group info"],
     "Fishing effort": ["fishing effort functions grid"],
-    "Fishing mortality": ["fishing mortality functions grid"],
     "Forcing functions": ["forcing functions grid"],
 }
 ANCHORS = ["Vulnerabilities", "Group info", "Fishing effort"]
@@ -32,16 +31,14 @@ _GROUP_SETTINGS = {
     "QBmax/QBo": "max_intake",
     "Switching power": "switching",
 }
-_NOT_APPLIED = {
-    "Fishing mortality": "the Fishing mortality grid (pass the time series that force F)",
-    "Forcing functions": "the Forcing functions (their grid does not say what they act on)",
-}
 
 
 def read_scenario(tables: TableSet, web: FoodWeb | None) -> Scenario:
     groups = None if web is None else Names(web.names)
     scenario = Scenario.ewe(name=tables.name)
-    left_out = [what for role, what in _NOT_APPLIED.items() if role in tables]
+    left_out = []
+    if "Forcing functions" in tables:
+        left_out.append("the Forcing functions (their grid does not say what they act on)")
     for role in filter(tables.__contains__, ANCHORS):
         sheet = tables.sheet(role)
         if role == "Vulnerabilities":

@@ -21,6 +21,7 @@ RARE_GROUP_NUMBERS = (
     "detritus_import",
 )
 CATCH_NUMBERS = ("landings", "discards", "discard_mortality")
+STANZA_NUMBERS = ("spawning", "appetite")
 POPULATION_NUMBERS = (
     "growth_k",
     "maturity",

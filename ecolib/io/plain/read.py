@@ -192,11 +192,14 @@ def _read_populations(tables: TableSet, names: Names) -> list[MultiStanza]:
 
 
 def _read_stanzas(tables: TableSet, names: Names, populations: Names) -> dict[str, list[Stanza]]:
-    table, at = _open(tables, "stanzas", ["population", "group", "start_age"], ["spawning"])
+    table, at = _open(
+        tables, "stanzas", ["population", "group", "start_age"], layout.STANZA_NUMBERS
+    )
     stanzas = defaultdict(list)
     for group, row in rows_by_name(table, at["group"], table.rows, names).items():
         population = populations.in_cell(table, row, at["population"])
-        age, given = table.whole_number(row, at["start_age"]), _given(table, row, at, ["spawning"])
+        age = table.whole_number(row, at["start_age"])
+        given = _given(table, row, at, layout.STANZA_NUMBERS)
         with located(table.where(row)):
             stanzas[population].append(Stanza(group, age, **given))
     return stanzas

@@ -87,14 +87,7 @@ def _tables(web: FoodWeb) -> dict[str, Records]:
         "catches": _catches(web),
         "fates": _fates(web),
         "populations": _populations(web),
-        "stanzas": [
-            ["population", "group", "start_age", "spawning"],
-            *(
-                [population.name, stanza.group, stanza.start_age, stanza.spawning]
-                for population in web.populations
-                for stanza in population.stanzas
-            ),
-        ],
+        "stanzas": _stanzas(web),
     }
 
 
@@ -144,3 +137,13 @@ def _populations(web: FoodWeb) -> Records:
         for p in web.populations
     )
     return [["population", *settings, "fixed_fecundity"], *rows]
+
+
+def _stanzas(web: FoodWeb) -> Records:
+    settings = ["group", "start_age", *layout.STANZA_NUMBERS]
+    rows = (
+        [population.name, *(getattr(stanza, name) for name in settings)]
+        for population in web.populations
+        for stanza in population.stanzas
+    )
+    return [["population", *settings], *rows]
