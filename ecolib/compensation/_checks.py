@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ecolib.errors import InputError, check_number
@@ -21,12 +22,13 @@ def spared(name: str, loss: float) -> float:
     return 1 - check_number(f"{name} (the fraction killed)", loss, at_least=0, at_most=1)
 
 
-def check_losses(losses: ArrayLike) -> list[float]:
-    """Return one fraction or a sequence of them as a list."""
+def check_losses(losses: ArrayLike) -> pd.Index:
+    """Return one fraction or a sequence of them as the index of a table."""
     values = np.atleast_1d(np.asarray(losses, dtype=object))
     if values.ndim != 1 or not values.size:
         raise InputError("losses must be one fraction between 0 and 1, or a flat list of them.")
-    return [check_number("losses (fractions killed)", y, at_least=0, at_most=1) for y in values]
+    checked = [check_number("losses (fractions killed)", y, at_least=0, at_most=1) for y in values]
+    return pd.Index(checked, name="loss")
 
 
 def check_densities(name: str, densities: ArrayLike) -> Array:

@@ -138,15 +138,14 @@ class Cannibalism:
         check_name("on", on, _STAGES, kind="stage")
         start = self.equilibrium()
         sigma = start.sigma_small if on == "small" else start.sigma_large
-        rows = []
-        for loss in check_losses(losses):
+        index, rows = check_losses(losses), []
+        for loss in index:
             adults, outcome = 0.0, "extinct"
             if loss < 1 and (after := self.with_loss(**{on: loss})).status == "regulated":
-                end = after.equilibrium()
+                end = after.equilibrium() if loss else start
                 adults, outcome = end.adults, "stable" if end.stable else "unstable"
-            rows.append((loss, adults, 1 - adults / start.adults, sigma * loss, outcome))
-        columns = ["loss", "adults", "adult_loss", "linear", "outcome"]
-        return pd.DataFrame(rows, columns=columns).set_index("loss")
+            rows.append((adults, 1 - adults / start.adults, sigma * loss, outcome))
+        return pd.DataFrame(rows, index, ["adults", "adult_loss", "linear", "outcome"])
 
     def extinction_threshold(self) -> float:
         """The fraction of young, of either stage, whose loss takes Eq. 39 to zero."""

@@ -139,7 +139,7 @@ def evaluate(function: Function, density: Any) -> Array:
 def _value_or_nan(function: Function, density: float) -> float:
     try:
         value = function(density)
-    except (ArithmeticError, ValueError):  # overflow, or outside an interpolated table
+    except (ArithmeticError, LookupError, ValueError):  # overflow, or outside a table
         return math.nan
     return float(value)
 

@@ -118,14 +118,14 @@ class FodderPredator:
         A row per loss: `fodder`, `predators`, `fodder_loss`, `predator_loss`, `linear` (the
         predator's sensitivity times loss) and `outcome` ("stable", "unstable" or a `status`).
         """
-        start, rows = self.equilibrium(), []
-        for loss in check_losses(losses):
-            after = self.with_loss(recruitment=loss)
+        start, index, rows = self.equilibrium(), check_losses(losses), []
+        for loss in index:
+            after = self.with_loss(recruitment=loss) if loss else self
             fodder, predators, outcome = after._destination(start.fodder)
             lost = 1 - fodder / start.fodder, 1 - predators / start.predators
-            rows.append((loss, fodder, predators, *lost, start.sigma_predators * loss, outcome))
-        columns = ["loss", "fodder", "predators", "fodder_loss", "predator_loss", "linear"]
-        return pd.DataFrame(rows, columns=[*columns, "outcome"]).set_index("loss")
+            rows.append((fodder, predators, *lost, start.sigma_predators * loss, outcome))
+        columns = ["fodder", "predators", "fodder_loss", "predator_loss", "linear", "outcome"]
+        return pd.DataFrame(rows, index=index, columns=columns)
 
     def simulate(
         self,

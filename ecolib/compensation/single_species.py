@@ -151,12 +151,11 @@ class SingleSpecies:
         elif start not in self._regulated():
             raise InputError("start must be one of this model's equilibria() with eigenvalue < 1.")
         sigma = share * start.sigma_b + (1 - share) * start.sigma_s
-        rows = []
-        for loss in check_losses(losses):
+        index, rows = check_losses(losses), []
+        for loss in index:
             adults, outcome = self._after(loss, share)._destination(start.adults)
-            rows.append((loss, adults, 1 - adults / start.adults, sigma * loss, outcome))
-        columns = ["loss", "adults", "adult_loss", "linear", "outcome"]
-        return pd.DataFrame(rows, columns=columns).set_index("loss")
+            rows.append((adults, 1 - adults / start.adults, sigma * loss, outcome))
+        return pd.DataFrame(rows, index, ["adults", "adult_loss", "linear", "outcome"])
 
     def extinction_threshold(self, *, on: str = "s") -> float:
         """The fraction of young whose loss leaves no density at which adults replace themselves.
@@ -184,6 +183,8 @@ class SingleSpecies:
         return fatal
 
     def _after(self, loss: float, share_on_b: float) -> "SingleSpecies":
+        if loss == 0:
+            return self  # whose equilibria are already known
         left = 1 - loss
         return replace(self, b=self.b * left**share_on_b, s=self.s * left ** (1 - share_on_b))
 
