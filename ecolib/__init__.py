@@ -3,8 +3,10 @@
 from ecolib import arena, compensation, datasets, recruitment
 from ecolib.ecopath import Baseline, Fleet, FoodWeb, Group, MultiStanza, Stanza
 from ecolib.ecosim import (
+    Fit,
     Forcing,
     Mediation,
+    Misfit,
     Run,
     Scenario,
     Schedule,
@@ -13,7 +15,10 @@ from ecolib.ecosim import (
     SplitPool,
     State,
     TimeSeries,
+    compare,
     equilibrium_curve,
+    fit_vulnerabilities,
+    rank_vulnerabilities,
     simulate,
 )
 from ecolib.ensemble import sweep
@@ -25,12 +30,14 @@ from ecolib.recruitment import depensation_power, depensation_test
 __version__ = "1.0.0"
 __all__ = [
     "Baseline",
+    "Fit",
     "Fleet",
     "FoodWeb",
     "Forcing",
     "Group",
     "InputError",
     "Mediation",
+    "Misfit",
     "ModelWarning",
     "MultiStanza",
     "Run",
@@ -44,11 +51,14 @@ __all__ = [
     "State",
     "TimeSeries",
     "arena",
+    "compare",
     "compensation",
     "datasets",
     "depensation_power",
     "depensation_test",
     "equilibrium_curve",
+    "fit_vulnerabilities",
+    "rank_vulnerabilities",
     "read_model",
     "read_scenario",
     "read_stock",

@@ -1,6 +1,7 @@
 """Food-web dynamics."""
 
 from ecolib.ecosim.equilibria import equilibrium_curve
+from ecolib.ecosim.fitting import Fit, Misfit, compare, fit_vulnerabilities, rank_vulnerabilities
 from ecolib.ecosim.forcing import Forcing, Mediation
 from ecolib.ecosim.run import Run
 from ecolib.ecosim.scenario import Scenario, SharedArena
@@ -11,8 +12,10 @@ from ecolib.ecosim.split_pool import SplitPool
 from ecolib.ecosim.state import State
 
 __all__ = [
+    "Fit",
     "Forcing",
     "Mediation",
+    "Misfit",
     "Run",
     "Scenario",
     "Schedule",
@@ -21,6 +24,9 @@ __all__ = [
     "SplitPool",
     "State",
     "TimeSeries",
+    "compare",
     "equilibrium_curve",
+    "fit_vulnerabilities",
+    "rank_vulnerabilities",
     "simulate",
 ]
