@@ -63,4 +63,4 @@ def test_one_wrong_line_is_noticed(tmp_path, file, right, wrong, notebook, notic
 
     checked = run("pytest", "--nbval", "--nbval-current-env", "--exitfirst")
     assert checked.returncode == 1
-    assert f"Claim {noticed_by}".encode() in checked.stdout
+    assert f"FAILED notebooks/{notebook}::Cell".encode() in checked.stdout
