@@ -160,7 +160,7 @@ def _living_flows(web: FoodWeb, groups: list[Group]) -> Flows:
     emigration = each("emigration") + each("emigration_rate") * biomass
     eaten = diet * consumption
     explained = eaten.sum(axis=1) + catch + accumulation + emigration - each("immigration")
-    detritus_fate, discard_fate = _fates(web, dead_discards.any(axis=0))
+    detritus_fate, discard_fate = _fates(web, dead_discards.sum(axis=0) > 0)
     return Flows(
         biomass=biomass,
         production=production,

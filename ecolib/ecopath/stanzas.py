@@ -55,6 +55,8 @@ class MultiStanza:
             distribution, and is no part of any stanza's EE.
         fixed_fecundity: whether eggs follow baseline instead of current weights.
         growth_exponent: consumption is proportional to weight raised to this power.
+        oldest_weight: multiplies the mean weight of the last age class, which holds all older
+            animals. EwE's files need it near 1, as EwE only approximates that weight.
     """
 
     name: str
@@ -68,6 +70,7 @@ class MultiStanza:
     accumulation_rate: float = 0.0
     fixed_fecundity: bool = False
     growth_exponent: float = 2 / 3
+    oldest_weight: float = 1.0
 
     def __post_init__(self) -> None:
         where = f"Population {self.name!r}"
@@ -86,6 +89,12 @@ class MultiStanza:
         check_number(f"{where}: recruit_power", self.recruit_power, at_least=0)
         check_number(f"{where}: accumulation_rate", self.accumulation_rate)
         check_number(f"{where}: growth_exponent", self.growth_exponent, above=0, below=1)
+        check_number(f"{where}: oldest_weight", self.oldest_weight, above=0)
+
+    def _weight_at(self, months: np.ndarray) -> np.ndarray:
+        """Weight over asymptotic weight: (1 - exp(-K t))³ at the usual exponent."""
+        power = 1 / (1 - self.growth_exponent)
+        return (-np.expm1(-3 * self.growth_k * months / (12 * power))) ** power
 
 
 class AgeTable(NamedTuple):
@@ -99,7 +108,7 @@ class AgeTable(NamedTuple):
 
 
 def age_table(population: MultiStanza, mortality: Mapping[str, float | None]) -> AgeTable:
-    """Survivorship and von Bertalanffy weight, w = (1 - exp(-K t))³ at the usual exponent."""
+    """Survivorship and von Bertalanffy weight."""
     rates = []
     for stanza in population.stanzas:
         z = mortality[stanza.group]
@@ -117,16 +126,20 @@ def age_table(population: MultiStanza, mortality: Mapping[str, float | None]) ->
     survival = np.exp(-np.array(rates) / 12)[stanza_at_age]
     numbers = np.concatenate([[1.0], np.cumprod(survival[:-1])])
     numbers[-1] /= 1 - survival[-1]
-
-    def weight_at(months: np.ndarray) -> np.ndarray:
-        power = 1 / (1 - population.growth_exponent)
-        return (-np.expm1(-3 * population.growth_k * months / (12 * power))) ** power
-
-    weight = weight_at(ages)
+    weight = population._weight_at(ages)
     beyond = np.arange(2400)  # two centuries; any survivors of those are fully grown
     shares = (1 - survival[-1]) * survival[-1] ** beyond
-    weight[-1] = shares @ weight_at(oldest + beyond) + (1 - shares.sum())
+    weight[-1] = shares @ population._weight_at(oldest + beyond) + (1 - shares.sum())
+    weight[-1] *= population.oldest_weight
     return AgeTable(stanza_at_age, survival, numbers, weight, weight**population.growth_exponent)
+
+
+def oldest_growth(population: MultiStanza, table: AgeTable) -> tuple[float, float]:
+    """The Ford-Walford line, w' = slope w + intercept, that EwE follows beyond its age table."""
+    last = population._weight_at(len(table.weight) - np.array([3, 2, 1]))
+    gains = np.diff(last)
+    slope = gains[1] / gains[0] if gains[1] > 1e-12 else 0.0
+    return slope, last[2] - slope * last[1]
 
 
 def stanza_inputs(

@@ -85,7 +85,7 @@ class Scenario:
         foraging_form: "ecosim2" divides the prey's retreat rate by T, as the paper does. "ewe"
             multiplies its entry rate, and fixes T in groups that turn over 24 times a year.
         risk_sensitivity: ψ, by group: the share of the feeding target that varies inversely with
-            risk (predation per foraging time; in the "ewe" form, natural mortality).
+            risk (predation per foraging time; in the "ewe" form, predation plus baseline M0).
         foraging_mortality: the share of other mortality that is proportional to T, by group.
         max_intake: highest over baseline intake per predator, by group; finite for handling time.
         switching: power of prey biomass in the allocation of search, by predator.
@@ -93,8 +93,12 @@ class Scenario:
         max_catchability: catchability when rare, over its baseline, by group.
         free_nutrients: baseline share of nutrients not held in biomass; None for no limit.
         equilibrate_above: hold groups whose mortality exceeds this, per year, at a moving
-            equilibrium, as the paper does with 6. By default all groups are integrated.
+            equilibrium, as the paper does with 6. Such a group's value at a time is its
+            equilibrium for the month that then begins. By default all groups are integrated.
         tolerance: relative error allowed in one step of the integration.
+        numerics: "accurate" solves the equations to `tolerance`. "ewe" copies EwE's approximations,
+            to reproduce one of its runs: one step a month, pools that turn over 24 times a year
+            lagging behind their equilibrium, and its estimate of the oldest animals' weight.
     """
 
     name: str = ""
@@ -122,6 +126,7 @@ class Scenario:
     free_nutrients: float | None = None
     equilibrate_above: float | None = None
     tolerance: float = 1e-5
+    numerics: Literal["accurate", "ewe"] = "accurate"
 
     def __post_init__(self) -> None:
         for name, limits in (GROUP_SETTINGS | {"vulnerability": {"at_least": 1}}).items():
@@ -133,6 +138,7 @@ class Scenario:
         set_field(self, "bouts", _tidy_bouts(self.bouts))
         self._check_lists()
         check_name("foraging_form", self.foraging_form, ("ecosim2", "ewe"), kind="form")
+        check_name("numerics", self.numerics, ("accurate", "ewe"), kind="choice")
         check_number("min_foraging_time", self.min_foraging_time, at_least=0, below=1)
         check_number("tolerance", self.tolerance, at_least=1e-11, at_most=1e-2)
         if self.free_nutrients is not None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecolib.ecopath import Baseline, MultiStanza
-from ecolib.ecopath.stanzas import age_table
+from ecolib.ecopath.stanzas import age_table, oldest_growth
 from ecolib.ecosim.assembly.names import Names
 from ecolib.ecosim.assembly.pools import baseline_loss
 from ecolib.ecosim.engine import layout
@@ -45,6 +45,7 @@ def build_ages(base: Baseline, names: Names, scenario: Scenario, pools: np.ndarr
 
     pairs = np.zeros(len(scenario.split_pools), layout.PAIR)
     populations = np.zeros(len(base.web.populations), layout.POPULATION)
+    populations["ewe_numerics"] = scenario.numerics == "ewe"
     recruitment = np.zeros(len(members), layout.RECRUITMENT)
     cohorts, ages = [np.zeros(0, layout.COHORT)], [np.zeros(0, layout.AGE)]
     given: list[Any] = [*scenario.split_pools, *base.web.populations]
@@ -129,6 +130,9 @@ def _start_population(
     slope = max(1 - 3 * population.growth_k / 12, 0)
     ages["pool"], ages["base_weight"] = np.array(members)[table.stanza], table.weight
     ages["growth"] = np.append(table.weight[1:], table.weight[-1]) - slope * table.weight
+    if record["ewe_numerics"]:
+        ages["growth"][-1] = ages["growth"][-2]
+        record["oldest_slope"], record["oldest_intercept"] = oldest_growth(population, table)
     stanza_appetite = np.bincount(table.stanza, numbers * table.appetite)
     ages["appetite"] = table.appetite / stanza_appetite[table.stanza]
     ages["spawning"] = np.array([s.spawning for s in population.stanzas])[table.stanza]

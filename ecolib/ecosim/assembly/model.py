@@ -69,6 +69,7 @@ def _system(scenario: Scenario, pools: np.ndarray, effects: np.ndarray) -> np.nd
         system["base_nutrients"] = held / (1 - scenario.free_nutrients)
         system["base_free_nutrients"] = system["base_nutrients"] - held
     system["ewe_foraging"] = scenario.foraging_form == "ewe"
+    system["ewe_numerics"] = scenario.numerics == "ewe"
     system["has_handling"] = (pools["base_handling"] > 1).any()
     system["has_switching"] = pools["switching"].any()
     system["has_fast"] = pools["is_fast"].any()
@@ -76,5 +77,6 @@ def _system(scenario: Scenario, pools: np.ndarray, effects: np.ndarray) -> np.nd
     # Whether anything but the drivers can make the rates jump between two months.
     jumps = (pools["max_catchability"] > 1) | (pools["forced_catch"] != layout.NONE)
     jumps |= pools["is_split"] | pools["is_stanza"] | pools["is_fast"]
+    jumps |= scenario.numerics == "ewe"
     system["updates_monthly"] = jumps.any() or pools["foraging_rate"].any()
     return system

@@ -8,7 +8,7 @@ from ecolib.ecosim.engine import layout
 from ecolib.ecosim.scenario import GROUP_SETTINGS, Scenario
 from ecolib.errors import InputError, listing
 
-EWE_FAST_TURNOVER = 24  # per year; EwE does not adjust the foraging time of faster pools
+EWE_FAST_TURNOVER = 24  # per year; EwE neither integrates faster pools nor adjusts their foraging
 
 
 def build_pools(flows: Flows, names: Names, scenario: Scenario, predator: np.ndarray) -> np.ndarray:
@@ -55,10 +55,12 @@ def baseline_loss(pools: np.ndarray) -> np.ndarray:
 
 
 def mark_fast_pools(pools: np.ndarray, scenario: Scenario) -> None:
-    """Apply the two rules for pools that turn over quickly. Age-structured ones are exempt."""
+    """Apply the rules for pools that turn over quickly. Age-structured ones are exempt."""
     turnover = np.where(pools["is_stanza"] | pools["is_split"], 0, baseline_loss(pools))
     if scenario.foraging_form == "ewe":
         pools["foraging_rate"][turnover > EWE_FAST_TURNOVER] = 0
+    if scenario.numerics == "ewe":
+        pools["lags"] = turnover > EWE_FAST_TURNOVER
     if scenario.equilibrate_above is not None:
         pools["is_fast"] = turnover > scenario.equilibrate_above
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from ecolib._compile import lean_kernel
 
+ROUND_OFF = 1e-12
+
 
 @lean_kernel
 def update_pair(pair: Any, pools: np.ndarray, cohorts: np.ndarray, recruitment: Any) -> None:
@@ -55,7 +57,9 @@ def _food_each(pool: Any, base_numbers: float) -> float:
     if pool.numbers == 0:
         return 0.0
     base_intake = pool.base_ration + pool.imported_food * pool.base_biomass
-    return pool.opening_ration * pool.abundance / base_intake * base_numbers / pool.numbers
+    food = pool.opening_ration * pool.abundance / base_intake * base_numbers / pool.numbers
+    # Some baselines are unstable. Round-off alone should not decide when a run leaves one.
+    return 1.0 if abs(food - 1) < ROUND_OFF else food
 
 
 @lean_kernel

@@ -23,7 +23,7 @@ POOL = _record(
     "foraging_time handling abundance numbers "
     # Set each month, or by mediation.
     "other_mortality fishing landed_share productivity detritus_import eggs "
-    "opening_ration opening_loss opening_predation opening_other "
+    "opening_ration opening_loss opening_predation "
     # Fixed.
     "base_biomass base_ration base_predation base_other base_productivity base_detritus_import "
     "base_fishing efficiency unassimilated imported_food immigration emigration weight_unit "
@@ -31,7 +31,7 @@ POOL = _record(
     "switching max_production max_catchability",
     indices="first_link end_link",
     optional="forced_fishing forced_catch forced_biomass",  # columns of `Model.drivers`
-    flags="is_detritus is_stanza is_split by_numbers is_fast held frozen stocked catch_capped",
+    flags="is_detritus is_stanza is_split by_numbers is_fast lags held frozen stocked catch_capped",
 )
 
 # What the inner loop reads, apart from the rest so that it stays in cache. Links are sorted by
@@ -62,9 +62,9 @@ PAIR = _record(
     flags="by_weight",
 )
 POPULATION = _record(
-    "slope maturity recruit_power base_births base_eggs",
+    "slope maturity recruit_power base_births base_eggs oldest_slope oldest_intercept",
     indices="adults population first_cohort first_adult end_cohort",
-    flags="fixed_fecundity",
+    flags="fixed_fecundity ewe_numerics",
 )
 # What entered a population's adult stage in the month just ended.
 RECRUITMENT = np.dtype(
@@ -74,7 +74,8 @@ RECRUITMENT = np.dtype(
 SYSTEM = _record(
     "step precision tolerance min_foraging_time base_nutrients base_free_nutrients nutrients",
     optional="status culprit month steps",
-    flags="ewe_foraging has_handling has_switching has_fast links_vary updates_monthly",
+    flags="ewe_foraging ewe_numerics has_handling has_switching has_fast links_vary "
+    "updates_monthly",
 )
 RUNNING, DIVERGED, STUCK, UNSETTLED = range(4)
 

@@ -8,6 +8,7 @@ import numpy as np
 from ecolib._compile import allocates_nothing, compiled, lean_kernel
 from ecolib.ecosim.engine import layout
 from ecolib.ecosim.engine.delay_difference import update_pair
+from ecolib.ecosim.engine.ewe_step import advance_as_ewe
 from ecolib.ecosim.engine.fishing import set_fishing
 from ecolib.ecosim.engine.layout import Calendar, History, Model
 from ecolib.ecosim.engine.modifiers import apply_modifiers
@@ -37,7 +38,10 @@ def run_months(
         _record(model, calendar, history, month)
         if month == months or system.status != layout.RUNNING:
             return
-        advance(model, biomass, work)
+        if system.ewe_numerics:
+            advance_as_ewe(model, biomass, work)
+        else:
+            advance(model, biomass, work)
         changed = _remove_the_extinct(pools, biomass) or system.updates_monthly
         if changed:
             _close_month(model, calendar)
@@ -121,7 +125,7 @@ def _record(model: Model, calendar: Calendar, history: History, month: int) -> N
         out[1, month, i] = pool.intake
         out[2, month, i] = pool.gain - pool.immigration
         out[3, month, i] = pool.predation
-        out[4, month, i] = pool.opening_other = pool.other_mortality
+        out[4, month, i] = pool.other_mortality
         out[5, month, i] = pool.fishing
         out[6, month, i] = pool.landed_share
         out[7, month, i] = pool.foraging_time
@@ -172,7 +176,7 @@ def _adjust_foraging_time(pool: Any, system: Any) -> None:
     """Eq. 6: forage longer when intake per predator is below its target."""
     if system.ewe_foraging:
         base_risk = pool.base_predation + pool.base_other
-        risk = pool.opening_predation + pool.opening_other
+        risk = pool.opening_predation + pool.base_other
     else:
         base_risk, risk = pool.base_predation, pool.opening_predation / pool.foraging_time
     target = pool.base_ration + pool.imported_food * pool.base_biomass

@@ -22,8 +22,14 @@ def update_population(
     _survive_and_grow(population, pools, cohorts, ages)
 
     plus, joining = cohorts[oldest], cohorts[oldest - 1]
-    total = plus.numbers + joining.numbers
-    if total > 0:
+    total, laid = plus.numbers + joining.numbers, 0.0
+    if population.ewe_numerics:
+        # EwE counts eggs before ageing, and keeps no memory of the oldest animals' weight: it is
+        # what it would be had mortality, and the weight of those joining, always been as now.
+        laid, s = eggs(population, cohorts, ages), math.exp(-adults.opening_loss / 12)
+        plus.weight = s * population.oldest_intercept + (1 - s) * joining.weight
+        plus.weight /= 1 - s * population.oldest_slope
+    elif total > 0:
         plus.weight = (plus.numbers * plus.weight + joining.numbers * joining.weight) / total
     plus.numbers = total
     for age in range(oldest - 1, first, -1):
@@ -31,7 +37,9 @@ def update_population(
 
     newborn = cohorts[first]
     newborn.weight, newborn.survival, newborn.parents = 0.0, 1.0, parents
-    stock = (eggs(population, cohorts, ages) / population.base_eggs) ** population.recruit_power
+    if not population.ewe_numerics:
+        laid = eggs(population, cohorts, ages)
+    stock = (laid / population.base_eggs) ** population.recruit_power
     newborn.numbers = population.base_births * adults.eggs * (1.0 if adults.stocked else stock)
 
     recruit = cohorts[population.first_adult]

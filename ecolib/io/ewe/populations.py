@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ecolib.ecopath import Group, MultiStanza, Stanza
-from ecolib.ecopath.stanzas import age_table, stanza_inputs
+from ecolib.ecopath.stanzas import AgeTable, age_table, oldest_growth, stanza_inputs
 from ecolib.errors import InputError
 from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id, distinct
 from ecolib.io.naming import located
@@ -33,7 +33,7 @@ def build_populations(
         if stages:
             with located(str(tables.file)):
                 population = _population(name, header, stages, roster)
-            populations.append(_with_stored_appetites(population, groups, notes))
+            populations.append(_as_ewe_balanced_it(population, groups, notes))
     return populations
 
 
@@ -63,23 +63,39 @@ def _population(
     )
 
 
-def _with_stored_appetites(
+def _as_ewe_balanced_it(
     population: MultiStanza, groups: Mapping[str, Group], notes: Notes
 ) -> MultiStanza:
-    """Keep the Q/B that the model was balanced with, while letting it follow later changes."""
+    """Carry over EwE's approximations for the oldest animals, as two kinds of multiplier.
+
+    The stanzas then have the biomass and Q/B that the model was published with, and still follow
+    any later change to its inputs.
+    """
     biomass, qb = groups[str(population.leading)].biomass, groups[str(population.leading_qb)].qb
+    mortality = {name: group.pb for name, group in groups.items()}
     try:
-        table = age_table(population, {name: group.pb for name, group in groups.items()})
-        implied = stanza_inputs(population, table, biomass, qb)
+        population = _with_oldest_weight(population, age_table(population, mortality))
+        implied = stanza_inputs(population, age_table(population, mortality), biomass, qb)
     except InputError:  # an unfinished model can still be read; the balance says what it lacks
         return population
     stanzas = []
     for stanza in population.stanzas:
-        stored, (_, ours) = groups[stanza.group].qb, implied[stanza.group]
-        appetite = round(stored / ours, 6) if stored and ours else 1.0
-        if abs(appetite - 1) > APPROXIMATION:
-            note = "a stanza's stored Q/B does not follow from its growth, and is recomputed"
-            notes.add(note, f"{stanza.group}: {stored:.4g} becomes {ours:.4g}")
+        stored, (biomass, qb) = groups[stanza.group], implied[stanza.group]
+        appetite = round(stored.qb / qb, 6) if stored.qb and qb else 1.0
+        heavier = (stored.biomass or biomass) / biomass
+        if max(abs(appetite - 1), abs(heavier - 1)) > APPROXIMATION:
+            note = "a stored biomass or Q/B does not follow from growth, and is recomputed"
+            notes.add(note, stanza.group)
             appetite = 1.0
         stanzas.append(replace(stanza, appetite=appetite))
     return replace(population, stanzas=stanzas)
+
+
+def _with_oldest_weight(population: MultiStanza, table: AgeTable) -> MultiStanza:
+    """EwE's mean weight in the last age class, where growth goes on along a straight line."""
+    (slope, intercept), survival = oldest_growth(population, table), table.survival[-1]
+    joining = slope * table.weight[-2] + intercept
+    weight = (survival * intercept + (1 - survival) * joining) / (1 - survival * slope)
+    if not 0.5 < (factor := weight / table.weight[-1]) < 2:  # the line fails for very slow growth
+        return population
+    return replace(population, oldest_weight=round(factor, 6))

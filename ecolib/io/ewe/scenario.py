@@ -177,7 +177,13 @@ def _note_unmodelled(
     stages = {stanza.group for each in context.web.populations for stanza in each.stanzas}
     for group in context.web.groups if scenario.flag("UseVarPQ") else ():
         if group.diet and group.name not in stages and inputs[group.name].number("vbK") > 0:
-            add("the option 'variable P/Q', by which growth follows mortality", group.name)
+            add("the option 'variable P/Q', which EwE 6.7 applies to a database", group.name)
+    mixotrophs = (group.name for group in context.web.groups if 0 < group.producer_share < 1)
+    add("EwE's simplification that a mixotroph grows on its food alone", *mixotrophs)
+    living = [group for group in context.web.groups if group.kind != "detritus"]
+    if len(living) == len(context.web.groups) - 1:
+        leaky = (g.name for g in living if sum((g.detritus_fate or {}).values()) < 1)
+        add("EwE's rule that a lone detritus pool gets all waste, whatever its fate", *leaky)
     energy = {name: row.number("Energy", 1) for name, row in inputs.items()}
     if len(set(energy.values())) > 1:
         add("the energy content of prey", *(name for name in energy if energy[name] != 1))

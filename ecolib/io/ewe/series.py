@@ -1,15 +1,18 @@
 """A dataset of time series from EwE's tables."""
 
-import warnings
 from typing import Any
 
 from ecolib.ecosim.series import TimeSeries
-from ecolib.errors import InputError, ModelWarning, listing
-from ecolib.io.ewe.tables import Record, Roster, Tables, by_id
+from ecolib.errors import InputError
+from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id
 from ecolib.io.naming import located
 from ecolib.io.series_types import SERIES_TYPES, ewe_series
 
 MOST_POINTS = 120_000  # ten thousand years of months
+_FORCED_STANZA = (
+    "forcing a stanza's biomass scales its numbers, where EwE overrides its age structure, so a "
+    "run will differ from EwE's"
+)
 
 
 def build_time_series(tables: Tables, name: str | None) -> TimeSeries:
@@ -30,12 +33,14 @@ def build_time_series(tables: Tables, name: str | None) -> TimeSeries:
         for kind in rosters
     }
 
-    series, left_out = [], []
+    stanzas = {row.integer("GroupID") for row in tables.rows("StanzaLifeStage", optional=True)}
+    series, notes = [], Notes()
     for row in rows:
         title, code = row.text("DatName"), row.integer("DatType")
         kind = SERIES_TYPES.get(code)
         if kind is None or kind.quantity is None:
-            left_out.append(f"{title} ({kind.meaning if kind else f'unknown type {code}'})")
+            meaning = kind.meaning if kind else f"type {code}"
+            notes.add(f"ecolib does not use series of {meaning}, and left them out", title)
             continue
         # A series of one fleet's catch of one group has both in the fleet table.
         subject = subjects[kind.targets[0]].get(row.integer("TimeSeriesID"), Record("", {}))
@@ -44,18 +49,14 @@ def build_time_series(tables: Tables, name: str | None) -> TimeSeries:
             for target in kind.targets
         }
         if lost := [target for target in names if names[target] is None]:
-            left_out.append(f"{title} (its {lost[0]} is no longer in the model)")
+            notes.add(f"series whose {lost[0]} is no longer in the model were left out", title)
             continue
         values = (row.numbers("TimeValues") + [0.0] * points)[:points]
         with located(row.where):
             series.append(ewe_series(title, code, values, weight=row.number("WtType", 1), **names))
-    if left_out:
-        warnings.warn(
-            f"{tables.file}, dataset {dataset.text('DatasetName')!r}: ecolib cannot use these "
-            f"series, and left them out: {listing(left_out)}.",
-            ModelWarning,
-            stacklevel=4,
-        )
+        if kind.quantity == "forced_biomass" and subject.integer("GroupID") in stanzas:
+            notes.add(_FORCED_STANZA, title)
+    notes.warn(f"{tables.file}, dataset {dataset.text('DatasetName')!r}:")
     return TimeSeries(
         list(filter(None, series)),
         first_year=dataset.integer("FirstYear"),

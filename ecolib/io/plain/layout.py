@@ -28,6 +28,7 @@ POPULATION_NUMBERS = (
     "recruit_power",
     "accumulation_rate",
     "growth_exponent",
+    "oldest_weight",
 )
 
 

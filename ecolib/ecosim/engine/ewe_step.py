@@ -1,0 +1,36 @@
+"""EwE 6's own approximations, for a run that must reproduce one of EwE's.
+
+A month is one classical Runge-Kutta step. Pools too fast for that step instead move half-way to
+their momentary equilibrium each month, so plankton lag their drivers however fast they turn over.
+"""
+
+import numpy as np
+
+from ecolib._compile import lean_kernel
+from ecolib.ecosim.engine.layout import Model
+from ecolib.ecosim.engine.rates import rates
+from ecolib.ecosim.engine.stepper import D2, MONTH, SLOPE, TRIAL, TRIAL_SLOPE
+
+SCARCEST = 1e-20  # relative to baseline biomass; where a step overshoots zero
+
+
+@lean_kernel
+def advance_as_ewe(model: Model, biomass: np.ndarray, work: np.ndarray) -> None:
+    """Move `biomass` on by a month. `rates` must just have written its dB/dt to work[SLOPE]."""
+    pools, mean_slope = model.pools, work[D2]
+    for stage in range(4):
+        for i in range(len(pools)):
+            pool, slope = pools[i], work[TRIAL_SLOPE if stage else SLOPE, i]
+            earlier = mean_slope[i] if stage else 0.0
+            mean_slope[i] = earlier + slope / (3 if 0 < stage < 3 else 6)
+            if pool.lags and not pool.frozen and pool.loss > 0:
+                work[TRIAL, i] = (biomass[i] + pool.gain / pool.loss) / 2
+            elif stage < 3:
+                work[TRIAL, i] = biomass[i] + slope * (MONTH if stage == 2 else MONTH / 2)
+            else:
+                work[TRIAL, i] = biomass[i] + mean_slope[i] * MONTH
+        if stage < 3:
+            rates(model, work[TRIAL], work[TRIAL_SLOPE])
+    for i in range(len(pools)):
+        floor = SCARCEST * pools[i].base_biomass if biomass[i] > 0 else 0.0
+        biomass[i] = floor if work[TRIAL, i] < floor else work[TRIAL, i]
