@@ -58,6 +58,13 @@ def test_stays_put_for_a_century(graduation, search, constant_growth, weight_rat
         assert_allclose(table / table.iloc[0], 1, rtol=1e-8)
 
 
+def test_an_unstable_baseline_is_left_after_a_disturbance_but_not_after_round_off():
+    pair = replace(PAIR, graduation="weight", constant_growth=1)
+    rounded, nudged = (run_with(pair, years=100, start={A: 1 - x}) for x in (1e-14, 1e-9))
+    assert_allclose(rounded.relative_biomass, 1, rtol=1e-8)
+    assert abs(nudged.relative_biomass[A].iloc[-1] - 1) > 0.1
+
+
 @given(
     months=st.integers(2, 48),
     growth_k=st.floats(0.05, 3),
