@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable
@@ -94,14 +95,16 @@ def execute(notebook: NotebookNode, folder: Path, *, timeout: int | None = None)
     environment = os.environ | QUIET_AND_REPEATABLE
     environment.pop("MPLBACKEND", None)  # the kernel's own backend puts figures in the notebook
     start, error = time.perf_counter(), None
-    try:
-        client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
-    except CellExecutionError as failure:
-        error = re.sub(r"\x1b\[[\d;]*m", "", f"{failure.ename}: {failure.evalue}")
-    except CellTimeoutError:
-        error = f"A cell was stopped after {timeout} s."
-    except RuntimeError as failure:  # the kernel died, or never started
-        error = f"{type(failure).__name__}: {failure}"
+    with tempfile.TemporaryFile() as log:  # the kernel's own messages matter only if it dies
+        try:
+            client.execute(cwd=str(folder), env=environment, stderr=log, cleanup_kc=True)
+        except CellExecutionError as failure:
+            error = re.sub(r"\x1b\[[\d;]*m", "", f"{failure.ename}: {failure.evalue}")
+        except CellTimeoutError:
+            error = f"A cell was stopped after {timeout} s."
+        except RuntimeError as failure:  # the kernel died, or never started
+            log.seek(0)
+            error = f"{failure}\n{log.read()[-1000:].decode(errors='replace')}".strip()
     _clean(notebook)
     return Execution(notebook, time.perf_counter() - start, error)
 
