@@ -7,12 +7,12 @@ import re
 import warnings
 from collections.abc import Sequence
 
-from ecolib.ecosim.series import DRIVERS, Series, TimeSeries
+from ecolib.ecosim.series import Series, TimeSeries
 from ecolib.errors import InputError, ModelWarning, listing
 from ecolib.io.cells import is_missing, is_number, key
 from ecolib.io.clock import read_clock, starts_with_date
 from ecolib.io.naming import located
-from ecolib.io.series_types import SERIES_TYPES, ewe_series, warn_unused
+from ecolib.io.series_types import SERIES_TYPES, ZERO_IS_NO_FISHING, ewe_series, warn_unused
 from ecolib.io.table import Row, Sheet, Table
 
 _EWE_TYPE_NAMES = {
@@ -62,7 +62,7 @@ def read_series(sheet: Sheet, name: str) -> TimeSeries:
             unused.append((title, code))
             continue
         values = clock.spread([table.number(row, column) for row in data])
-        if kind.quantity in DRIVERS and kind.quantity != "forced_biomass" and None in values:
+        if kind.quantity in ZERO_IS_NO_FISHING and None in values:
             idle.append(title)
         series.append(_series(table, about, column, title, code, values))
     warn_unused(sheet.source, unused)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ecolib.ecosim.series import DRIVERS, Series
+from ecolib.ecosim.series import Series
 from ecolib.errors import InputError, ModelWarning, listing
 
 
@@ -16,6 +16,7 @@ class SeriesType(NamedTuple):
     targets: tuple[str, ...] = ("group",)  # what the first and second pool codes point at
 
 
+ZERO_IS_NO_FISHING = ("effort", "forced_fishing")
 _BOTH = ("fleet", "group")
 
 SERIES_TYPES = {
@@ -63,8 +64,8 @@ def ewe_series(
 ) -> Series | None:
     """The series that EwE would make of these values, or None for a type that ecolib does not use.
 
-    As in EwE, a blank or zero means "no fishing" in a series of effort, F or forced catch, and
-    "not observed" in any other. A negative value is a gap.
+    As in EwE, a blank or zero means "no fishing" in a series of effort or forced F, and "not
+    observed" or "not forced" in any other. A negative value is a gap.
     """
     kind = SERIES_TYPES.get(code)
     if kind is None:
@@ -74,7 +75,7 @@ def ewe_series(
         )
     if kind.quantity is None:
         return None
-    zero_counts = kind.quantity in DRIVERS and kind.quantity != "forced_biomass"
+    zero_counts = kind.quantity in ZERO_IS_NO_FISHING
     numbers = [0.0 if value is None or math.isnan(value) else value for value in values]
     return Series(
         name,

@@ -90,6 +90,11 @@ def test_blank_effort_is_no_fishing_and_says_so(tmp_path):
         assert read(tmp_path, TABLE.replace("1991,0,0", "1991,0,")) == EXPECTED
 
 
+def test_a_forced_catch_of_zero_is_not_forced(tmp_path):
+    forced = read(tmp_path, TABLE.replace("Type,0", "Type,-6")).series[0]
+    assert forced == Series("Survey", "forced_catch", [1.5, nan, 2.5], group=3, weight=0.5)
+
+
 def test_unused_types_are_named(tmp_path):
     with pytest.warns(ModelWarning, match=r"Cod landed \(discard mortality\)"):
         assert read(tmp_path, TABLE.replace("3,12", "3,11")).series == EXPECTED.series[:2]
