@@ -1,12 +1,13 @@
 """Time series: observations to fit, and histories that drive a run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
+import pandas as pd
 
 from ecolib._frozen import set_field
-from ecolib.errors import InputError, check_name, check_number
+from ecolib.errors import InputError, check_count, check_name, check_number
 
 OBSERVATIONS = ("biomass", "catch", "landings", "discards", "fishing", "mortality", "mean_weight")
 DRIVERS = ("effort", "forced_fishing", "forced_catch", "forced_biomass")
@@ -42,6 +43,17 @@ class Series:
         needed = "fleet" if self.quantity == "effort" else "group"
         if getattr(self, needed) is None:
             raise InputError(f"{where}: say which {needed} it describes.")
+        for kind in ("group", "fleet"):
+            if not isinstance(key := getattr(self, kind), str | None):
+                set_field(self, kind, check_count(f"{where}: {kind}", key))
+        if self.relative and self.quantity in DRIVERS and self.quantity != "effort":
+            raise InputError(f"{where}: forced values cannot be relative. Use the model's units.")
+        if isinstance(self.values, pd.Series) and pd.api.types.is_numeric_dtype(self.values.index):
+            steps = np.diff(self.values.index.to_numpy(dtype=float))
+            if not any(np.allclose(steps, step, atol=0.01) for step in (1, 1 / 12)):
+                raise InputError(
+                    f"{where}: its index skips years or months. Reindex it with NaN for the gaps."
+                )
         try:
             values = np.array(self.values, dtype=float)
         except (TypeError, ValueError):
@@ -63,7 +75,12 @@ class TimeSeries:
     name: str = ""
 
     def __post_init__(self) -> None:
-        set_field(self, "series", tuple(self.series))
+        given = self.series
+        set_field(self, "series", tuple(given) if isinstance(given, Iterable) else (given,))
+        if not all(isinstance(one, Series) for one in self.series):
+            raise InputError("A TimeSeries takes a list of ecolib.Series. Or use read_time_series.")
+        if not check_number("first_year", self.first_year).is_integer():
+            raise InputError(f"first_year must be a whole number, not {self.first_year}.")
 
     @property
     def years(self) -> float:

@@ -1,11 +1,17 @@
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import minimize_scalar
 from webs import chain
 
 from ecolib import (
+    Forcing,
     InputError,
     ModelWarning,
+    Scenario,
+    Schedule,
     Series,
     SplitPool,
     TimeSeries,
@@ -13,6 +19,8 @@ from ecolib import (
     datasets,
     fit_vulnerabilities,
     rank_vulnerabilities,
+    read_model,
+    read_time_series,
     simulate,
 )
 
@@ -125,9 +133,87 @@ def test_known_vulnerabilities_are_recovered(truth):
 
 def test_an_estimate_stopped_by_its_bound_is_flagged():
     fit = fit_vulnerabilities(BAY, series=observed({"Cod": 50}), n=1, bounds=(1.1, 4), starts=1)
-    assert fit.estimates.loc["Cod"].to_dict() == pytest.approx(
+    assert fit.estimates.loc["Cod"].drop("firmness").to_dict() == pytest.approx(
         {"initial": 2, "vulnerability": 4, "at_bound": True}, rel=1e-2
     )
+
+
+@pytest.mark.parametrize("start", [1, 1.01, 2, 2 + 1e-12, 2.01, 1000, 1e8])
+def test_one_search_finds_the_truth_from_anywhere(start):
+    data, given = observed({"Cod": 5}), {"Cod": start}
+    fit = fit_vulnerabilities(BAY, series=data, estimate="Cod", starts=1, vulnerability=given)
+    assert fit.estimates.vulnerability["Cod"] == pytest.approx(5, rel=1e-3)
+
+
+def test_firmness_is_the_smaller_rise_on_halving_or_doubling():
+    data = observed({"Cod": 5})
+    firmness = fit_vulnerabilities(BAY, series=data, estimate=["Cod", "Whales"]).estimates.firmness
+    rises = [
+        compare(simulate(BAY, series=data, vulnerability={"Cod": k}), data).sum_of_squares
+        for k in (3, 9)
+    ]
+    assert firmness["Cod"] == pytest.approx(min(rises), rel=1e-3)
+    assert abs(firmness["Whales"]) < 1e-3 * firmness["Cod"]
+
+
+def test_a_full_table_of_k_can_be_refitted():
+    table = pd.DataFrame(2.0, index=BAY.web.names, columns=BAY.web.names)
+    data, keys = observed({"Cod": 5}), ["Cod", "Whales", "Seals"]
+    fit = fit_vulnerabilities(BAY, series=data, estimate=keys, starts=1, vulnerability=table)
+    assert fit.estimates.vulnerability["Cod"] == pytest.approx(5, rel=1e-3)
+
+
+def test_a_scenario_may_outlast_the_data():
+    rising = np.linspace(1, 1.2, 40)
+    long = Scenario(years=40, effort={"seiners": rising}, forcing=[Forcing("production", rising)])
+    data = observed(3)
+    fit = fit_vulnerabilities(BAY, long, series=data, estimate="Cod", starts=1)
+    k = fit.estimates.vulnerability.to_dict()
+    by_hand = simulate(BAY, long, series=data, vulnerability=k)
+    pd.testing.assert_frame_equal(simulate(BAY, fit.scenario).biomass, by_hand.biomass)
+
+
+def test_a_fit_worse_than_its_scenario_says_so():
+    truth = {"Cod": 50}
+    with pytest.warns(ModelWarning, match="Fitting raised SS"):
+        fit_vulnerabilities(
+            BAY, series=observed(truth), estimate="Cod", bounds=(1.1, 4), vulnerability=truth
+        )
+
+
+def test_q_and_timing_are_those_of_ewe(corpus):
+    """Hold a run to EwE's monthly biomasses: q must then be what EwE divided each survey by."""
+    folder = corpus / "ewe" / "nwacs_mice"
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        base = read_model(folder / "ecopath_input").balance()
+        data = read_time_series(next(folder.glob("ecosim_input/*Time series grid.csv")))
+    surveys = [one for one in data.series if one.quantity == "biomass"]
+    month_ends = pd.read_csv(folder / "ecosim_output/biomass_monthly.csv", skiprows=9, index_col=0)
+    held = {
+        name: Schedule.monthly([base.table.biomass[name], *month_ends.iloc[:, i]])
+        for i, name in enumerate(base.web.names)
+    }
+    run = simulate(base, years=data.years, forced_biomass=held)
+    table = compare(run, TimeSeries(surveys)).table
+    ewe = pd.read_csv(next(folder.glob("ecosim_output/*allfit_biomass.csv")), skiprows=7)
+    scaled = pd.concat(ewe[f"biomass (observed) {one.name}"].dropna() for one in surveys)
+    assert len(surveys) == 18
+    np.testing.assert_allclose(table.observed / table.q, scaled, rtol=1e-5)  # a month off: 3e-4
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Series("s", "biomass", pd.Series({1970: 9, 1978: 6}), group=1), "skips years"),
+        (lambda: Series("s", "forced_biomass", [1], group=1, relative=True), "cannot be relative"),
+        (lambda: Series("s", "biomass", [1], group=1.5), "whole number"),
+        (lambda: TimeSeries(pd.DataFrame({"Cod": [1]})), "list of ecolib.Series"),
+        (lambda: TimeSeries([], first_year="1970"), "first_year"),
+    ],
+)
+def test_bad_series_are_named(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
 
 
 @pytest.mark.parametrize(
@@ -136,6 +222,8 @@ def test_an_estimate_stopped_by_its_bound_is_flagged():
         ({"estimate": ["Cod", ("Benthos", "Cod")]}, "covers a link"),
         ({"estimate": ["Codd"]}, "Did you mean 'Cod'"),
         ({"bounds": (1, 5)}, "lower bound must be above 1"),
+        ({"estimate": ("Benthos", "Cod")}, "for that link, or"),
+        ({"bounds": 5}, "lowest and highest"),
         ({"by": "prey"}, "no choice 'prey'"),
         ({"shared_arenas": ["Anchovy"]}, "its own vulnerability"),
         ({"start": {"Cod": 2}}, "takes no start"),
