@@ -11,7 +11,7 @@ from ecolib.io.cells import is_missing, is_number, key, without_units
 from ecolib.io.table import Row, Sheet, Table, read_sheets
 
 _YEAR_CLASS = "yearclass|broodyear|brood|cohort"
-_STOCK = "stockid|stock|stockname|population"
+_STOCK = "stockid|stock|stockname"
 _UNITS = r"(in)?(k?t|mt|kg|tonnes|tons|000s?|1000s?|thousands?|millions?|billions?|numbers|age\d+)*"
 # Patterns for a whole heading, once it is reduced to its letters and digits.
 _USUAL = {
@@ -39,7 +39,7 @@ def read_stock_table(file: Path, names: Names, stock: str | None) -> StockRecord
         chosen, stock = choose(str(file), stock, list(found)), None
     table = sheets[chosen].table_under(found[chosen])
 
-    label = _label_column(table, names)
+    label = _label_column(table, names, stock)
     columns = {role: _column(table, role, names, label) for role in _USUAL}
     used = [column for column in columns.values() if column is not None]
     if len(set(used)) < len(used):
@@ -121,7 +121,7 @@ def _no_column(sheet: Sheet, header: Row, role: str, names: Names) -> InputError
     )
 
 
-def _label_column(table: Table, names: Names) -> int | None:
+def _label_column(table: Table, names: Names, stock: str | None) -> int | None:
     """The column that names the stock in each row. "Stock" over numbers means spawners."""
     given = {c for role in names if names[role] for c in _candidates(table.header, role, names)}
     for heading in _STOCK.split("|"):
@@ -129,7 +129,7 @@ def _label_column(table: Table, names: Names) -> int | None:
         if column is None or column in given:
             continue
         cells = [row[column] for row in table.rows if not is_missing(row[column])]
-        if cells and (heading == "stockid" or 2 * sum(map(is_number, cells)) < len(cells)):
+        if heading != "stock" or stock in cells or 2 * sum(map(is_number, cells)) <= len(cells):
             return column
     return None
 

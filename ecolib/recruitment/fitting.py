@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecolib.errors import InputError
 from ecolib.recruitment import _likelihood
 from ecolib.recruitment._likelihood import Array
 from ecolib.recruitment._series import log_pairs
@@ -80,6 +81,8 @@ def fit_ricker(spawners: ArrayLike, recruits: ArrayLike) -> Fit[Ricker]:
     share, survival = np.exp(log_s) / largest, log_r - log_s
     decline = max(-_slope(share, survival), 0.0)
     level = survival + decline * share
+    if level.mean() > 700:
+        raise InputError("spawners vary too little for a Ricker curve: its alpha would overflow.")
     residuals = level - level.mean()
     flags = _limit_flags(residuals, [survival], "no ceiling" if decline == 0 else "")
     return Fit(Ricker(math.exp(level.mean()), decline / largest), residuals, flags)

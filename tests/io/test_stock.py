@@ -43,6 +43,7 @@ def labelled(name, body=BODY):
         "year,stock,R\n" + BODY,
         "year,S,R\n,t,thousands\n" + BODY + "Source: our survey\n",
         "stock,year,ssb,recruits\n" + labelled("cod"),
+        "stock,year,ssb,recruits\n" + labelled(""),
         "year,spawners,recruits\n" + "".join(reversed(BODY.splitlines(keepends=True))),
         re.sub(r"199(\d)", lambda m: f"{m[0]}/9{int(m[1]) + 1}", PLAIN),
     ],
@@ -67,6 +68,11 @@ def test_one_stock_from_a_long_table(save):
     assert read_stock(path, stock="B").equals(EXPECTED)
     with pytest.raises(InputError, match="Choose one with stock="):
         read_stock(path)
+
+
+def test_stocks_may_be_numbered(save):
+    path = save("stock,year,SSB,R\n" + labelled("1", BODY.replace(".5", "")) + labelled("2"))
+    assert read_stock(path, stock="2").equals(EXPECTED)
 
 
 def test_named_columns_settle_an_ambiguity(save):

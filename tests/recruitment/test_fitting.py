@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from ecolib import ModelWarning, datasets, read_stock
+from ecolib import InputError, ModelWarning, datasets, read_stock
 from ecolib.recruitment import fit_beverton_holt, fit_ricker
 
 
@@ -38,6 +38,11 @@ def test_ricker_is_a_regression_and_never_bends_upwards():
     assert fit.log_likelihood == pytest.approx(density.sum())
     convex = fit_ricker(s, s**2)
     assert (convex.curve.beta, convex.flags) == (0, ("no ceiling",))
+
+
+def test_ricker_refuses_spawners_that_barely_vary():
+    with pytest.raises(InputError, match="vary too little"):
+        fit_ricker(1e6 + np.arange(5), [5, 4, 3, 2, 1])
 
 
 @given(st.integers(0, 10**6), st.floats(0.1, 30))
