@@ -98,7 +98,7 @@ class Scenario:
         tolerance: relative error allowed in one step of the integration.
         numerics: "accurate" solves the equations to `tolerance`. "ewe" copies EwE's approximations,
             to reproduce one of its runs: one step a month, pools that turn over 24 times a year
-            lagging behind their equilibrium, and its estimate of the oldest animals' weight.
+            lagging behind their equilibrium, and its bookkeeping for multi-stanza populations.
     """
 
     name: str = ""

@@ -5,7 +5,17 @@ import pandas as pd
 import pytest
 from webs import chain
 
-from ecolib import FoodWeb, Forcing, InputError, ModelWarning, Scenario, Schedule, SharedArena, datasets, simulate
+from ecolib import (
+    FoodWeb,
+    Forcing,
+    InputError,
+    ModelWarning,
+    Scenario,
+    Schedule,
+    SharedArena,
+    datasets,
+    simulate,
+)
 
 CHAIN = chain().balance()
 SEA = datasets.south_china_sea().balance()
@@ -116,3 +126,14 @@ def test_effort_without_a_fishery_is_reported():
     assert simulate(unfished, years=1).catch.sum(axis=None) == 0
     with pytest.warns(ModelWarning, match=r"no fleet.*fishing_mortality"):
         simulate(unfished, effort=2)
+
+
+def test_a_predators_value_over_a_full_table_is_not_taken_for_a_transpose():
+    web = chain()
+    table = pd.DataFrame(2.0, index=web.names, columns=web.names)
+    settings = {"years": 2, "effort": 2}
+    run = simulate(
+        web.balance(), Scenario(vulnerability=table), vulnerability={"fish": 5}, **settings
+    )
+    expected = simulate(web.balance(), vulnerability=5, **settings)
+    pd.testing.assert_frame_equal(run.biomass, expected.biomass)

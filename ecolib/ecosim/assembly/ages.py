@@ -148,5 +148,7 @@ def _start_population(
     for name in ("maturity", "recruit_power", "fixed_fecundity"):
         record[name] = getattr(population, name)
     record["slope"], record["base_eggs"] = slope, eggs
-    record["base_births"] = numbers[0] * np.exp(population.accumulation_rate / 12)
+    record["base_births"] = numbers[0]
+    if record["ewe_numerics"]:  # EwE adds a month's population growth, which the eggs already hold
+        record["base_births"] *= np.exp(population.accumulation_rate / 12)
     return cohorts, ages, population.stanzas[-1].start_age

@@ -73,7 +73,8 @@ class Names:
                     self.group("vulnerability", name)
             elif key is not ...:
                 values[self.links("vulnerability", key)] = given[key]
-        cells = [key for key in given if isinstance(key, TableCell)]
+        # A predator's own value has replaced its column, so leave out its row too.
+        cells = [key for key in given if isinstance(key, TableCell) and key[0] not in given]
         if sum((key[::-1] in self._links) - (key in self._links) for key in cells) > 0:
             raise InputError("vulnerability looks transposed: rows are prey, columns predators.")
         return values

@@ -1,0 +1,103 @@
+"""Multi-stanza populations, in the balance and in a run, against algebra."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ecolib import Fleet, FoodWeb, Forcing, Group, Scenario, Schedule, simulate
+from ecolib.ecopath import MultiStanza, Stanza
+
+pytestmark = pytest.mark.filterwarnings("error")
+STAGES, STARTS, Z, K = ["fry", "young", "adult"], [0, 6, 30], [3.0, 1.0, 0.4], 0.25
+NUMERICS = pytest.mark.parametrize("numerics", ["accurate", "ewe"])
+
+
+def pond(leading="adult", spawning=1.0, **settings):
+    """Three stanzas that are listed out of order, with another group among them."""
+    fry, young, adult = (
+        Group(name, biomass=1, pb=z, qb=12, diet={"algae": 1})
+        for name, z in zip(STAGES, Z, strict=True)
+    )
+    algae = Group("algae", kind="producer", biomass=1000, pb=100)
+    stanzas = [Stanza("adult", 30), Stanza("fry", 0), Stanza("young", 6, spawning=spawning)]
+    return FoodWeb(
+        [adult, algae, fry, young, Group("mud", kind="detritus", biomass=1e5)],
+        [Fleet("net", landings={"adult": 0.1})],
+        populations=[MultiStanza("fish", stanzas, growth_k=K, leading=leading, **settings)],
+    )
+
+
+@given(st.sampled_from(STAGES), st.floats(-0.2, 0.3))
+def test_the_balance_matches_a_sum_over_every_month_of_age(leading, growth):
+    ages = np.arange(6000)
+    stage = np.searchsorted(STARTS, ages, side="right") - 1
+    rate = (np.array(Z)[stage] + growth) / 12
+    numbers, weight = np.exp(rate - np.cumsum(rate)), (1 - np.exp(-K * ages / 12)) ** 3
+    biomass, food = (np.bincount(stage, numbers * weight**power) for power in (1, 2 / 3))
+    table = pond(leading, accumulation_rate=growth).balance().table.loc[STAGES]
+    at = STAGES.index(leading)
+    np.testing.assert_allclose(table.biomass, biomass / biomass[at], 1e-9)
+    np.testing.assert_allclose(table.qb, 12 * food / biomass / (food / biomass)[at], 1e-4)
+    np.testing.assert_allclose(table.accumulation, growth * table.biomass)
+    np.testing.assert_allclose(table.other_mortality + table.fishing_mortality, Z)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"leading": "fry"}, {"spawning": 0.3}, {"fixed_fecundity": True}, {"oldest_weight": 1.02}],
+    ids=str,
+)
+def test_the_baseline_is_steady(settings):
+    run = simulate(pond(**settings).balance(), Scenario.ewe(), years=30)
+    np.testing.assert_allclose(run.relative_biomass, 1, 1e-8)
+
+
+@pytest.mark.parametrize("growth", [-0.1, 0.1])
+def test_a_population_with_unlimited_food_grows_at_its_accumulation_rate(growth):
+    base = pond(accumulation_rate=growth).balance()
+    run = simulate(base, years=10, vulnerability=1e8, forced_biomass={"algae": 1000})
+    expected = np.exp(growth * run.biomass.index)
+    for stage in STAGES:
+        np.testing.assert_allclose(run.relative_biomass[stage], expected, 1e-5)
+
+
+@NUMERICS
+def test_a_continued_run_equals_one_long_run(numerics):
+    base, scenario = pond().balance(), Scenario.ewe(effort=3, numerics=numerics)
+    first = simulate(base, scenario, years=4)
+    second = simulate(base, scenario, years=6, start=first.state)
+    whole = simulate(base, scenario, years=10)
+    np.testing.assert_allclose(second.biomass, whole.biomass.loc[4:], scenario.tolerance / 100)
+
+
+def test_a_month_without_eggs_reaches_the_adults_after_their_youth():
+    eggs = Forcing("eggs", Schedule.monthly([0, 1]))
+    recruits = simulate(pond().balance(), years=4, forcing=[eggs]).recruits["adult"]
+    assert list(np.flatnonzero(recruits == 0)) == [1 + 30]
+
+
+def test_forcing_a_stanzas_biomass_leaves_its_weights():
+    base = pond().balance()
+    free, forced = (simulate(base, years=1, forced_biomass=x) for x in ({}, {"adult": 0.5}))
+    assert forced.numbers["adult"].iloc[0] == pytest.approx(free.numbers["adult"].iloc[0] / 2)
+    np.testing.assert_allclose(forced.biomass["adult"].iloc[:-1], 0.5)
+
+
+def test_appetite_scales_only_its_own_stanza():
+    web = pond()
+    (fish,) = web.populations
+    hungry = [replace(s, appetite=1.1 if s.group == "fry" else 1) for s in fish.stanzas]
+    changed = replace(web, populations=[replace(fish, stanzas=hungry)])
+    ratio = changed.balance().table.qb / web.balance().table.qb
+    assert list(ratio[STAGES]) == pytest.approx([1.1, 1, 1])
+
+
+def test_a_hatchery_sets_newborns_whatever_the_stock():
+    base, hatchery = pond().balance(), Forcing("hatchery", 2)
+    usual = simulate(base, years=1).numbers["fry"].iloc[0]
+    run = simulate(base, years=20, effort=10, forcing=[hatchery], foraging_rate=0)
+    assert run.relative_biomass["adult"].iloc[-1] < 0.5
+    assert run.numbers["fry"].iloc[-1] == pytest.approx(2 * usual)
