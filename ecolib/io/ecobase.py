@@ -173,7 +173,7 @@ def _catches(fleet: Element, where: str) -> dict[str, dict[str, str]]:
     """EcoBase has an element for each kind of value, where EwE has a row for each group."""
     catches: dict[str, dict[str, str]] = {}
     for catch in fleet.iterfind("catch_descr/catch"):
-        kind = _text(catch, "catch_type").lower()
+        kind = " ".join(_text(catch, "catch_type").lower().split())
         if kind not in _CATCH_TYPES:
             raise InputError(f"{where}: catch_type {kind!r} is not one of {list(_CATCH_TYPES)}.")
         blank = dict.fromkeys(_CATCH_TYPES.values(), "")

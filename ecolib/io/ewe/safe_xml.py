@@ -24,7 +24,8 @@ def parse(file: Path, data: bytes, root: str, kind: str) -> Element:
         ) from None
     except (ParseError, LookupError, ValueError) as error:
         raise InputError(
-            f"{file} is cut short, damaged or not XML ({error}). Export or download it again."
+            f"{file} is cut short, is not XML, or was saved in another encoding than it declares "
+            f"({error}). Export or download it again."
         ) from None
     if element.tag.lower() != root.lower():
         raise InputError(
