@@ -156,8 +156,15 @@ def test_the_scenario_is_ewes_defaults_with_what_was_changed(save, tables):
         max_intake={COD: 3},
         max_production={"Algae": 5},
         free_nutrients=0.9,
+        min_foraging_time=0.1,  # as in all files from before it could be set
         effort={"Net": Schedule.monthly([2] * 12 + [0.5] * 12 + [1])},
     )
+
+
+@pytest.mark.parametrize(("stored", "expected"), [(0.05, 0.05), ("", 0.01)])
+def test_the_floor_on_foraging_time(save, tables, stored, expected):
+    tables["EcosimScenario"][0]["ForagingTimeLowerLimit"] = stored
+    assert read_scenario(save()).min_foraging_time == expected
 
 
 def test_choosing_by_name(save, tables):

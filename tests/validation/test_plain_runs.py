@@ -21,5 +21,6 @@ def test_rpath_in_every_group_and_year(corpus, model, k):
 def test_ewe_in_every_group_and_month(corpus):
     expected = pd.read_csv(corpus / "ewe" / "ocean_test" / "Ocean_Test_Biomass.csv", skiprows=9)
     base = datasets.south_china_sea().balance()
-    run = simulate(base, Scenario.ewe(), years=100, effort={"trawl": [1] * 25 + [2] * 75})
-    np.testing.assert_allclose(run.biomass.iloc[1:], expected, rtol=0.01)
+    scenario = Scenario.ewe(min_foraging_time=0.1)  # fixed at that in EwE 6.4
+    run = simulate(base, scenario, years=100, effort={"trawl": [1] * 25 + [2] * 75})
+    np.testing.assert_allclose(run.biomass.iloc[1:], expected, rtol=4e-4)

@@ -53,7 +53,7 @@ def build_scenario(tables: Tables, name: str | None) -> Scenario:
         "effort": _efforts(context),
         "forcing": forcing,
         "mediation": mediation,
-        "min_foraging_time": row.number("ForagingTimeLowerLimit", 0.01),
+        "min_foraging_time": _min_foraging_time(row),
         "free_nutrients": _free_nutrients(row),
     }
     where = f"{tables.file}, scenario {row.text('ScenarioName')!r}"
@@ -159,6 +159,12 @@ def _efforts(context: Context) -> dict[str, Any]:
                 row.integer("FishRateShapeID", 0), max(months, 1)
             )
     return {fleet: effort for fleet, effort in efforts.items() if effort != 1}
+
+
+def _min_foraging_time(scenario: Record) -> float:
+    """Before the column existed the floor was fixed at 0.1, and EwE keeps that for old files."""
+    column = "ForagingTimeLowerLimit"
+    return scenario.number(column, 0.01) if column.lower() in scenario.cells else 0.1
 
 
 def _free_nutrients(scenario: Record) -> float | None:
