@@ -61,7 +61,8 @@ def draw_trap(in_time: Run, too_late: Run, critical: float) -> Figure:
         words = f"Closed in year {closed:.0f}: {outcome}"
         adults.text(biomass.index[-1], height, words, color=color, ha="right", weight="bold")
     for ax in (adults, forage):
-        ax.axvspan(0, _closure(in_time), color="#EEEEEE", zorder=0)
+        ax.axvspan(0, _closure(too_late), color="#F4F4F4", zorder=0)
+        ax.axvspan(0, _closure(in_time), color="#E6E6E6", zorder=0)
         ax.set(xlim=(0, biomass.index[-1]), ylim=(0, None))
     adults.axhline(critical, color=COLORS["reference"], ls="--", lw=1)
     adults.text(0.5, critical + 0.02, "Critical stock", color="#555555", size=9)
@@ -89,6 +90,7 @@ def draw_history(run: Run, critical: float) -> Figure:
         ax.plot(line, color=COLORS[role])
         ax.axvspan(0, _closure(run), color="#EEEEEE", zorder=0)
         ax.set(title=title, xlabel="Year (grey: fishing)", ylim=(0, 1.08 * line.max()))
+        ax.locator_params(nbins=4)  # ticks are most of the drawing time
     axes[0].set_ylabel("Unfished = 1")
     if critical > 0:
         axes[0].axhline(critical, color=COLORS["reference"], ls="--", lw=1)
