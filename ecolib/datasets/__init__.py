@@ -23,7 +23,6 @@ __all__ = [
     "ram_legacy",
     "south_china_sea",
     "stock",
-    "walters_kitchell_table",
 ]
 
 _PUBLISHED = DATA / "published"
@@ -67,16 +66,8 @@ def stock(name: str) -> pd.DataFrame:
     return read_stock(_table(_PUBLISHED / "stocks", name, "stock"))
 
 
-def walters_kitchell_table() -> pd.DataFrame:
-    """Table 1 of Walters and Kitchell (2001), with its printed totals as the group "Total".
-
-    Columns: classified_by, group, class, and the low and high count (equal for one classifier).
-    """
-    return pd.read_csv(_PUBLISHED / "walters_kitchell_table1.csv", encoding="utf-8")
-
-
 def derived(key: str) -> pd.DataFrame:
-    """A table that `ecolib derive` computed."""
+    """A table that `ecolib derive` computed for a notebook. Its layout follows that notebook."""
     return pd.read_csv(_table(DATA / "derived", key, "derived table"), encoding="utf-8")
 
 

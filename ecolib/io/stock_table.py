@@ -22,6 +22,13 @@ _USUAL = {
     ),
     "recruits": f"r|(recs?|recruits?|recruitment|returns?)(at)?{_UNITS}",
 }
+# In brackets after a usual heading, these words name another quantity and not a unit.
+_NOT_A_UNIT = re.compile(
+    r"[(\[].*(\b(log(e|2|10)?|logged|logarithms?|ln|devs?|deviations?|residuals?|anomal(y|ies)|"
+    r"cv|s\.?[de]|std|error|variance|low(er)?|high|upper)\b|"
+    r"(\bper |/ ?)(s|r|ssb|spawner|recruit)\b)",
+    re.IGNORECASE,
+)
 _SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d\d|\d{4})")
 
 Names = Mapping[str, str | None]  # the heading that the user gave for each role, if any
@@ -84,6 +91,7 @@ def _candidates(header: Row, role: str, names: Names) -> list[int]:
     cells, given = list(enumerate(header.cells)), names[role]
     if given is not None and (exact := [i for i, cell in cells if cell == given.strip()]):
         return exact
+    cells = [(i, cell) for i, cell in cells if not _NOT_A_UNIT.search(cell)]
     pattern = _USUAL[role] if given is None else re.escape(key(given))
     whole = [i for i, cell in cells if cell and re.fullmatch(pattern, key(cell))]
     loose = [i for i, cell in cells if cell and re.fullmatch(pattern, key(without_units(cell)))]
@@ -115,9 +123,11 @@ def _no_header(sheet: Sheet, names: Names) -> InputError:
 
 def _no_column(sheet: Sheet, header: Row, role: str, names: Names) -> InputError:
     wanted = f"of {role}" if names[role] is None else repr(names[role])
+    others = [cell for cell in header.cells if _NOT_A_UNIT.search(cell)]
+    hint = f" Plain amounts are needed, which {listing(others)} may not hold." if others else ""
     return InputError(
         f"{sheet.where(header)}: there is no column {wanted} among "
-        f"{listing(header.cells, most=12)}. Name the one you mean with {role}='heading'."
+        f"{listing(header.cells, most=12)}.{hint} Name the one you mean with {role}='heading'."
     )
 
 

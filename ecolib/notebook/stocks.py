@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -87,6 +88,27 @@ def plain_log_axis(ax: Axes, which: str) -> None:
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_locator(NullLocator())
+
+
+def trimmed_fit(
+    stock: pd.DataFrame, kept: pd.DataFrame, test: DepensationTest, name: str
+) -> Figure:
+    """The fit to the `kept` years, with the rest in grey, beside its profile."""
+    # Fixed margins halve the time that a slider takes to redraw.
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        fig, (left, right) = panels(
+            name,
+            f"δ = {test.delta:.2f}, p {format_p(test.p_value)}",
+            x=["log₁₀ spawners", "δ"],
+            y=["log₁₀ recruits", "Twice the log-likelihood lost"],
+        )
+    fig.subplots_adjust(left=0.08, right=0.98, bottom=0.15, top=0.91, wspace=0.2)
+    for years, color in [(stock, "#CCCCCC"), (kept, COLORS["data"])]:
+        left.plot(np.log10(years["spawners"]), np.log10(years["recruits"]), "o", color=color)
+    grid = np.geomspace(kept["spawners"].min(), kept["spawners"].max(), 100)
+    left.plot(np.log10(grid), np.log10(test.depensatory.curve(grid)), color=COLORS["depensation"])
+    draw_profile(right, test)
+    return fig
 
 
 def stock_overview(stock: pd.DataFrame, test: DepensationTest) -> Figure:

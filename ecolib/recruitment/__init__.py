@@ -8,15 +8,15 @@ from ecolib.recruitment.curves import (
     replacement_slope,
 )
 from ecolib.recruitment.depensation import DepensationTest, depensation_test
-from ecolib.recruitment.fitting import Fit, fit_beverton_holt, fit_ricker
+from ecolib.recruitment.fitting import CurveFit, fit_beverton_holt, fit_ricker
 from ecolib.recruitment.patterns import classify_pattern
 from ecolib.recruitment.power import Power, constructed_power, depensation_power
 
 __all__ = [
     "BevertonHolt",
+    "CurveFit",
     "DepensationTest",
     "DepensatoryBevertonHolt",
-    "Fit",
     "Power",
     "PredatorPit",
     "Ricker",

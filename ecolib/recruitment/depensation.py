@@ -14,7 +14,7 @@ from ecolib.recruitment._likelihood import LARGEST_DELTA, SMALLEST_DELTA, Array
 from ecolib.recruitment.curves import BevertonHolt, DepensatoryBevertonHolt
 from ecolib.recruitment.fitting import (
     CHI_SQUARE_95,
-    Fit,
+    CurveFit,
     beverton_holt_from_rise,
     depensatory_from_rise,
 )
@@ -39,12 +39,12 @@ class DepensationTest:
     _found: list[float] = field(repr=False)
 
     @cached_property
-    def compensatory(self) -> Fit[BevertonHolt]:
+    def compensatory(self) -> CurveFit[BevertonHolt]:
         """The fit with delta held at 1."""
         return beverton_holt_from_rise(self._log_s, self._log_r, self._found[_likelihood.NULL_RISE])
 
     @cached_property
-    def depensatory(self) -> Fit[DepensatoryBevertonHolt]:
+    def depensatory(self) -> CurveFit[DepensatoryBevertonHolt]:
         """The fit with delta free between 0.05 and 100."""
         rise = self._found[_likelihood.RISE]
         return depensatory_from_rise(self._log_s, self._log_r, rise, self.delta)

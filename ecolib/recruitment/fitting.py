@@ -20,7 +20,7 @@ _LIMIT = 1e-10  # how near a curve with finite parameters is put to a flat line 
 
 
 @dataclass(frozen=True)
-class Fit(Generic[C]):
+class CurveFit(Generic[C]):
     """A fitted `curve` of median recruitment, and the `residuals` of log recruits about it.
 
     `flags` lists reasons not to take the parameters at face value:
@@ -60,7 +60,7 @@ class Fit(Generic[C]):
 
 def fit_beverton_holt(
     spawners: ArrayLike, recruits: ArrayLike, *, capped: bool = False
-) -> Fit[BevertonHolt]:
+) -> CurveFit[BevertonHolt]:
     """Fit R = alpha S / (1 + S/k).
 
     With `capped`, the asymptote may not exceed the largest recruitment observed: the
@@ -74,7 +74,7 @@ def fit_beverton_holt(
     return fit
 
 
-def fit_ricker(spawners: ArrayLike, recruits: ArrayLike) -> Fit[Ricker]:
+def fit_ricker(spawners: ArrayLike, recruits: ArrayLike) -> CurveFit[Ricker]:
     """Fit R = alpha S exp(-beta S), with beta at least 0, by regressing log(R/S) on S."""
     log_s, log_r = log_pairs(spawners, recruits)
     largest = math.exp(log_s.max())
@@ -85,18 +85,18 @@ def fit_ricker(spawners: ArrayLike, recruits: ArrayLike) -> Fit[Ricker]:
         raise InputError("spawners vary too little for a Ricker curve: its alpha would overflow.")
     residuals = level - level.mean()
     flags = _limit_flags(residuals, [survival], "no ceiling" if decline == 0 else "")
-    return Fit(Ricker(math.exp(level.mean()), decline / largest), residuals, flags)
+    return CurveFit(Ricker(math.exp(level.mean()), decline / largest), residuals, flags)
 
 
-def beverton_holt_from_rise(log_s: Array, log_r: Array, rise: float) -> Fit[BevertonHolt]:
+def beverton_holt_from_rise(log_s: Array, log_r: Array, rise: float) -> CurveFit[BevertonHolt]:
     """The fit that the compiled search found with delta held at 1."""
     fit = depensatory_from_rise(log_s, log_r, rise, 1.0, slopes=[0.0, 1.0])
-    return Fit(BevertonHolt(fit.curve.alpha, fit.curve.k), fit.residuals, fit.flags)
+    return CurveFit(BevertonHolt(fit.curve.alpha, fit.curve.k), fit.residuals, fit.flags)
 
 
 def depensatory_from_rise(
     log_s: Array, log_r: Array, rise: float, delta: float, slopes: list[float] | None = None
-) -> Fit[DepensatoryBevertonHolt]:
+) -> CurveFit[DepensatoryBevertonHolt]:
     """Turn the search's parameters into a curve. `slopes` are its limits' log-log slopes."""
     full_rise = delta * (log_s.max() - log_s.min())
     # K / (smallest S)^delta = (e^rise - 1) / (1 - e^(rise - full rise))
@@ -110,10 +110,10 @@ def depensatory_from_rise(
     bound = "flat" if lift <= _LIMIT else "no ceiling" if bend <= _LIMIT else ""
     limits = [log_r - slope * log_s for slope in slopes or [0.0, max(_slope(log_s, log_r), 0.0)]]
     residuals = level - level.mean()
-    return Fit(curve, residuals, _limit_flags(residuals, limits, bound))
+    return CurveFit(curve, residuals, _limit_flags(residuals, limits, bound))
 
 
-def _fit_capped(log_s: Array, log_r: Array) -> Fit[BevertonHolt]:
+def _fit_capped(log_s: Array, log_r: Array) -> CurveFit[BevertonHolt]:
     from scipy.optimize import minimize_scalar
 
     def misfit(log_k: Array) -> tuple[Array, Array]:
@@ -131,7 +131,7 @@ def _fit_capped(log_s: Array, log_r: Array) -> Fit[BevertonHolt]:
     ).x
     (residuals,), (log_asymptote,) = misfit(np.array([start + shift]))
     curve = BevertonHolt(math.exp(log_asymptote - start - shift), math.exp(start + shift))
-    return Fit(curve, residuals, ("capped",) if log_asymptote == log_r.max() else ())
+    return CurveFit(curve, residuals, ("capped",) if log_asymptote == log_r.max() else ())
 
 
 def _slope(x: Array, y: Array) -> float:

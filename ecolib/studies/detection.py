@@ -1,4 +1,4 @@
-"""Shelton and Healey's (1999) power isopleths, and the test's false-positive rate."""
+"""Shelton and Healey's (1999) power isopleths, power without low stocks, and false positives."""
 
 import itertools
 import math
@@ -10,14 +10,17 @@ from ecolib.recruitment import depensation_power
 
 DESIGNS = {"A": (60, 0.90), "B": (30, 0.90), "C": (30, 0.95), "D": (30, 0.98)}  # years, reach
 DELTAS = (1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 3.0)
+FLOORS = (0.0, 0.01, 0.025, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3)  # shares of the largest stock
 
 
 def derive() -> dict[str, pd.DataFrame]:
-    """Both tables. Needs no files."""
+    """The three tables. Needs no files."""
     points = list(itertools.product(DESIGNS, DELTAS))
     cases = list(itertools.product((10, 15, 30, 60), (0.0, 0.2), (0.0, 0.4, 0.8)))
+    floors = list(itertools.product((1.5, 2.0, 3.0), FLOORS))
     return {
         "detection_isopleths": pd.DataFrame(isopleth_point(*p) for p in progress_bar(points)),
+        "detection_low_stocks": pd.DataFrame(power_above(*f) for f in progress_bar(floors)),
         "detection_false_positives": pd.DataFrame(false_positives(*c) for c in progress_bar(cases)),
     }
 
@@ -39,6 +42,14 @@ def isopleth_point(design: str, delta: float) -> dict[str, object]:
     sigma = math.sqrt(low * high)
     point = {"design": design, "n": n, "reach": reach, "delta": delta}
     return point | {"sigma": sigma, "fresh_power": power(sigma, seed + 10_000)}
+
+
+def power_above(delta: float, lowest: float) -> dict[str, object]:
+    """The power of 30 years in which the stock never falls below `lowest`."""
+    result = depensation_power(
+        n=30, delta=delta, sigma=0.6, lowest=lowest, replicates=10_000, seed=4
+    )
+    return {"delta": delta, "lowest": lowest, "power": result.power}
 
 
 def false_positives(n: int, lowest: float, autocorrelation: float) -> dict[str, object]:

@@ -6,6 +6,7 @@ Needs Myers' database and the RAM Legacy extract, which `ecolib.datasets` downlo
 import itertools
 import re
 import zlib
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from ecolib.io.stock import read_stock_database
 from ecolib.recruitment import classify_pattern, constructed_power, depensation_test
 
 ORDERS = ("Clupeiformes", "Gadiformes", "Perciformes", "Pleuronectiformes", "Salmoniformes")
+RULES: dict[str, list[Any]] = {"few": [2, 3, 5], "share": [0.0, 0.25, 0.5], "lookback": [2, 5, 15]}
 
 Stocks = dict[str, pd.DataFrame]
 
@@ -85,12 +87,13 @@ def analyse(name: str, stock: pd.DataFrame) -> dict[str, object]:
 def vary_rule(table: pd.DataFrame, myers: Stocks) -> pd.DataFrame:
     """Counts by pattern at each threshold, for Myers' populations other than sea-run salmon."""
     chosen = table.query("database == 'Myers' and kept and group not in ['salmon', 'unknown']")
+    rules = [dict(zip(RULES, values, strict=True)) for values in itertools.product(*RULES.values())]
     rows = [
-        (few, share, classify_pattern(stock["spawners"], stock["recruits"], few=few, share=share))
-        for few, share in itertools.product((2, 3, 5), (0.0, 0.25, 0.5))
+        {**rule, "pattern": classify_pattern(stock["spawners"], stock["recruits"], **rule)}
+        for rule in rules
         for stock in map(myers.__getitem__, chosen["id"])
     ]
-    counts = pd.DataFrame(rows, columns=["few", "share", "pattern"]).value_counts().sort_index()
+    counts = pd.DataFrame(rows).value_counts().sort_index()
     return counts.unstack(fill_value=0).reset_index().rename_axis(columns=None)
 
 

@@ -52,6 +52,18 @@ def test_tables_as_people_save_them(save, text, encoding):
     pd.testing.assert_frame_equal(read_stock(save(text, encoding=encoding)), EXPECTED)
 
 
+@pytest.mark.parametrize(
+    "heading", ["R (log)", "Recruits [ln millions]", "Rec (per spawner)", "R (R/SSB)", "R (CV)"]
+)
+def test_another_quantity_in_brackets_is_not_taken_for_a_unit(save, heading):
+    path = save(f"year,SSB,{heading}\n" + BODY)
+    with pytest.raises(InputError, match="Plain amounts are needed"):
+        read_stock(path)
+    assert read_stock(path, recruits=heading).equals(EXPECTED)
+    beside = save(f"year,SSB,R (per tow),{heading}\n" + BODY.replace("\n", ",1\n"))
+    assert read_stock(beside).equals(EXPECTED)
+
+
 def test_a_workbook_with_a_sheet_for_each_stock(tmp_path):
     path = tmp_path / "stocks.xlsx"
     with pd.ExcelWriter(path) as book:

@@ -33,3 +33,9 @@ def test_the_thresholds_can_be_changed():
     recruits = DECLINE * ([1] * 7 + [2] * 5 + [3, 3, 0.2, 0.2])
     assert classify_pattern(DECLINE, recruits, few=2) == "delayed"
     assert classify_pattern(DECLINE, recruits, few=2, share=0.75) == "no depensation"
+
+
+def test_a_longer_lookback_dilutes_a_recent_failure():
+    recruits = DECLINE * ([1] * 9 + [0.3] * 7)  # three poor years before the stock is low
+    found = [classify_pattern(DECLINE, recruits, lookback=years) for years in (1, 5, 7)]
+    assert found == ["prior", "prior", "delayed"]

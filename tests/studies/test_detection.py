@@ -21,3 +21,8 @@ def test_a_false_positive_rate_recurs():
     table = datasets.derived("detection_false_positives")
     stored = table.query("n == 15 and lowest == 0 and autocorrelation == 0.8").iloc[0]
     assert detection.false_positives(15, 0.0, 0.8) == pytest.approx(stored.to_dict(), abs=1e-4)
+
+
+def test_a_power_without_low_stocks_recurs():
+    stored = datasets.derived("detection_low_stocks").query("delta == 2 and lowest == 0.1").iloc[0]
+    assert detection.power_above(2.0, 0.1) == pytest.approx(stored.to_dict(), abs=1e-4)
