@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 
 from ecolib._frozen import set_field
 from ecolib.ecopath import Baseline, FoodWeb, Group, MultiStanza, Stanza
-from ecolib.ecopath.stanzas import age_table, stanza_inputs
 from ecolib.ecosim import Run, Scenario, SharedArena, SplitPool, simulate
 from ecolib.ecosim.schedule import Varying
 from ecolib.errors import InputError, check_count, check_name, check_number
@@ -107,8 +106,7 @@ class Triangle:
         """Biomass and Q/B of the juveniles that just replace the adults."""
         z = self.juvenile_mortality
         if self.stanzas:
-            table = age_table(_STANZAS, {JUVENILES: z, ADULTS: self.adult_mortality})
-            return stanza_inputs(_STANZAS, table, 1.0, ADULT_INTAKE)[JUVENILES]
+            return young_stanza(_STANZAS, z, self.adult_mortality, ADULT_INTAKE)
         # Twelve cohorts that grow linearly, so that the split pool needs no rescaling of weights.
         graduating = -np.expm1(-self.adult_mortality / 12) / WEIGHT_RATIO
         age = np.arange(12) / 12
@@ -216,6 +214,16 @@ class Triangle:
             "recruits": recruits,
         }
         return pd.DataFrame(columns, index=pd.Index(stocks, name="adults"))
+
+
+def young_stanza(
+    population: MultiStanza, mortality: float, adult_mortality: float, adult_qb: float
+) -> tuple[float, float]:
+    """Biomass and Q/B of the `JUVENILES` behind one unit of `ADULTS`, balanced on their own."""
+    young = Group(JUVENILES, pb=mortality, diet_import=1)
+    adults = Group(ADULTS, biomass=1, pb=adult_mortality, qb=adult_qb, diet_import=1)
+    table = FoodWeb([young, adults], populations=[population]).balance().table
+    return table["biomass"][JUVENILES], table["qb"][JUVENILES]
 
 
 def critical_stock(held: pd.DataFrame) -> float:

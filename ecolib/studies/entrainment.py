@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from ecolib.ecopath import Baseline, FoodWeb, Group, MultiStanza, Stanza
-from ecolib.ecopath.stanzas import age_table, stanza_inputs
 from ecolib.ecosim import Forcing, Scenario, simulate
 from ecolib.ensemble import sweep
 from ecolib.studies._triangles import Ranges, describe, draw
+from ecolib.triangle import ADULTS, young_stanza
+from ecolib.triangle import JUVENILES as YOUNG
 
-YOUNG, ADULTS, PREDATOR, OTHERS = "Juveniles", "Adults", "Predator", "Other planktivores"
+PREDATOR, OTHERS = "Predator", "Other planktivores"
 KILLED, WEBS, YEARS = 0.1, 400, 120
 TIMINGS = ("newborn", "throughout")
 VERSIONS: dict[str, dict[str, Any]] = {
@@ -38,7 +39,7 @@ _FODDER = MultiStanza("Fodder fish", [Stanza(YOUNG, 0), Stanza(ADULTS, 12)], gro
 def fodder_web(p: dict[str, float]) -> tuple[Baseline, Scenario]:
     """The balanced web and its settings, for a value of everything in `RANGES`."""
     mortality = {YOUNG: p["young_mortality"], ADULTS: p["adult_mortality"]}
-    young, young_qb = stanza_inputs(_FODDER, age_table(_FODDER, mortality), 1.0, 6.0)[YOUNG]
+    young, young_qb = young_stanza(_FODDER, mortality[YOUNG], mortality[ADULTS], 6.0)
     grazed = young * young_qb / p["young_share"]
     predators = p["predator_share"] * mortality[ADULTS] / (3.0 * p["predator_diet"])
     diet = {ADULTS: p["predator_diet"], "Large plankton": 1 - p["predator_diet"]}
