@@ -12,6 +12,8 @@ from ecolib.ecosim.fitting import Misfit
 from ecolib.errors import InputError, check_name
 from ecolib.notebook.style import COLORS, panels, plain
 
+QUANTITIES = {"fishing": "F", "mortality": "Z", "mean_weight": "mean weight"}
+
 
 def plot_fit(
     misfit: Misfit,
@@ -49,10 +51,10 @@ def plot_fit(
         points = misfit.table[misfit.table.series == name].iloc[0]
         share = f"SS {squares[name]:.3g}" if points.weight else "no weight"
         title = textwrap.fill(name, 110 // max(columns, 2), max_lines=2, placeholder="…")
-        quantity = {"fishing": "F", "mortality": "Z"}.get(points.quantity, points.quantity)
-        detail = f"{quantity.replace('_', ' ')}, {share}"
+        quantity = QUANTITIES.get(points.quantity, points.quantity)
+        detail = share if quantity in name.lower() else f"{quantity}, {share}"
         ax.set_title(f"{plain(title)}\n{detail}", fontsize=8 if small else 9.5)
-    entries = {line.get_label(): line for ax in axes[::-1] for line in ax.lines}
+    entries = {str(line.get_label()): line for ax in axes[::-1] for line in ax.lines}
     fig.legend(entries.values(), entries, loc="outside upper right", ncols=3)
     fig.supxlabel("Year", fontsize=10)
     fig.supylabel("In the units of the data", fontsize=10)

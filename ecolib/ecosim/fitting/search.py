@@ -111,7 +111,8 @@ def fit_vulnerabilities(
 
     limits = np.log([low - 1, high - 1])
     shape = (starts - 1, len(keys))
-    drawn = np.random.default_rng(seed).uniform(*np.log(np.subtract(RANDOM_STARTS, 1)), shape)
+    lowest, highest = np.log(np.subtract(RANDOM_STARTS, 1))
+    drawn = np.random.default_rng(seed).uniform(lowest, highest, shape)
     margin = min(INSIDE, np.ptp(limits) / 2)
     points = np.vstack([np.log(np.maximum(initial, low) - 1), drawn])
     points = points.clip(limits[0] + margin, limits[1] - margin)
