@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ecolib.ecopath.stanzas import age_table, stanza_inputs
+from ecolib.ecopath.stanzas import implied_inputs
 from ecolib.ecopath.unknowns import solve
 from ecolib.ecopath.web import FoodWeb, Group
 from ecolib.errors import InputError, ModelWarning, listing
@@ -110,14 +110,8 @@ def balance(web: FoodWeb) -> Baseline:
 def _with_stanza_inputs(web: FoodWeb) -> list[Group]:
     groups = {group.name: group for group in web.groups}
     for population in web.populations:
-        table = age_table(population, {name: group.pb for name, group in groups.items()})
-        feeder = groups[str(population.leading_qb)]
-        qb = feeder.qb
-        if qb is None and feeder.pb and feeder.pq:
-            qb = feeder.pb / feeder.pq
-        inputs = stanza_inputs(population, table, groups[str(population.leading)].biomass, qb)
-        for name, (biomass, stanza_qb) in inputs.items():
-            groups[name] = replace(groups[name], biomass=biomass, qb=stanza_qb, pq=None)
+        for name, (biomass, qb) in implied_inputs(population, groups).items():
+            groups[name] = replace(groups[name], biomass=biomass, qb=qb, pq=None)
     return list(groups.values())
 
 

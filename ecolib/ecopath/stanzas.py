@@ -1,18 +1,24 @@
 """Multi-stanza populations: life stages tied together by one growth and survival curve."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ecolib._frozen import set_field
 from ecolib.errors import InputError, check_count, check_name, check_number
 
+if TYPE_CHECKING:
+    from ecolib.ecopath.web import Group
+
 # EwE's age tables end where weight reaches 90% of its limit, or at 400 months.
 MONTHS_TO_FULL_SIZE_TIMES_K = 40.3978
 OLDEST_TRACKED_MONTH = 400
+# EwE approximates the oldest animals' consumption, which moves a stanza's Q/B by up to 2% in
+# published models. A stored value further than this from ours has another cause.
+APPROXIMATION = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,12 @@ class MultiStanza:
 
     def __post_init__(self) -> None:
         where = f"Population {self.name!r}"
-        stanzas = tuple(sorted(self.stanzas, key=lambda stanza: stanza.start_age))
+        stanzas = tuple(self.stanzas) if isinstance(self.stanzas, Iterable) else ()
+        if not all(isinstance(stanza, Stanza) for stanza in stanzas):
+            raise InputError(f"{where}: stanzas must be a list of Stanza(group, start_age).")
+        if self.fixed_fecundity not in (True, False):
+            raise InputError(f"{where}: fixed_fecundity must be True or False.")
+        stanzas = tuple(sorted(stanzas, key=lambda stanza: stanza.start_age))
         ages = [stanza.start_age for stanza in stanzas]
         if not ages or ages[0] != 0 or any(a == b for a, b in pairwise(ages)):
             raise InputError(f"{where}: start ages must differ and begin at 0, not {ages}.")
@@ -140,6 +151,16 @@ def oldest_growth(population: MultiStanza, table: AgeTable) -> tuple[float, floa
     gains = np.diff(last)
     slope = gains[1] / gains[0] if gains[1] > 1e-12 else 0.0
     return slope, last[2] - slope * last[1]
+
+
+def implied_inputs(
+    population: MultiStanza, given: Mapping[str, "Group"]
+) -> dict[str, tuple[float, float]]:
+    """`stanza_inputs`, from the groups as they were entered."""
+    table = age_table(population, {name: group.pb for name, group in given.items()})
+    biomass, feeder = given[str(population.leading)].biomass, given[str(population.leading_qb)]
+    qb = feeder.pb / feeder.pq if feeder.qb is None and feeder.pb and feeder.pq else feeder.qb
+    return stanza_inputs(population, table, biomass, qb)
 
 
 def stanza_inputs(

@@ -6,7 +6,7 @@ Biomass is in any one unit (usually t/km²), flows in that unit per year, and ra
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -147,7 +147,8 @@ class FoodWeb:
 
     def __post_init__(self) -> None:
         for attribute, kind in (("groups", Group), ("fleets", Fleet), ("populations", MultiStanza)):
-            items = tuple(getattr(self, attribute))
+            given = getattr(self, attribute)
+            items = tuple(given) if isinstance(given, Iterable) else (None,)
             if not all(isinstance(item, kind) for item in items):
                 raise InputError(f"FoodWeb: {attribute} must be a list of {kind.__name__}.")
             _refuse_repeats(f"Two {attribute} share a name", [item.name for item in items])
@@ -187,6 +188,8 @@ class FoodWeb:
 
     def with_group(self, name: str, /, **changes: Any) -> FoodWeb:
         """A copy in which one group has other inputs: `web.with_group("Cod", biomass=2)`."""
+        for setting in changes:
+            check_name(f"Group {name!r}", setting, Group.__dataclass_fields__, kind="input")
         changed = replace(self.group(name), **changes)
         return replace(self, groups=[changed if g.name == name else g for g in self.groups])
 

@@ -33,6 +33,7 @@ def starts_with_date(row: Row) -> bool:
 
 def read_clock(sheet: Sheet, rows: Sequence[Row], *, monthly: bool | None = None) -> Clock:
     """Tell years from months, unless the table says which it has, and place each row in time."""
+    _refuse_seasons(sheet, rows)
     times = [_time(sheet, row) for row in rows]
     first_year = math.floor(_required(sheet, rows[0], times[0]))
     elapsed = [None if time is None else time - first_year for time in times]
@@ -46,6 +47,16 @@ def read_clock(sheet: Sheet, rows: Sequence[Row], *, monthly: bool | None = None
         clock = Clock(first_year, bool(by_month), steps)
     _check(sheet, rows, clock, monthly)
     return clock
+
+
+def _refuse_seasons(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """The fishing years 2001/02, 2002/03, ... would pass for one month in each year."""
+    dates = [_YEAR_AND_MONTH.fullmatch(row[0]) for row in rows]
+    if len(rows) > 1 and all(d and int(d[2]) == (int(d[1]) + 1) % 100 for d in dates):
+        raise InputError(
+            f"{sheet.where(rows[0], 0)}: {rows[0][0]!r} may be a month or a season that spans two "
+            "years. Label each season with one year."
+        )
 
 
 def _time(sheet: Sheet, row: Row) -> float | None:

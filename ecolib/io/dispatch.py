@@ -12,6 +12,7 @@ from ecolib.ecosim.scenario import Scenario
 from ecolib.ecosim.series import TimeSeries
 from ecolib.errors import InputError, listing
 from ecolib.io import ecobase, ewe, rpath, rpath_series, series_table
+from ecolib.io.ewe import EWE_SUFFIXES
 from ecolib.io.grids import model as grids
 from ecolib.io.grids import scenario as scenario_grids
 from ecolib.io.naming import Names
@@ -20,8 +21,6 @@ from ecolib.io.plain import read as plain
 from ecolib.io.table import TABLE_SUFFIXES, Sheet, read_sheets
 from ecolib.io.table_set import Shelf, TableSet, find_sets, visible_in, warn_of_strays
 from ecolib.io.text import PathLike, existing_path
-
-EWE_SUFFIXES = (".eiixml", ".ewemdb", ".eweaccdb", ".mdb", ".accdb")
 
 _MODEL_FORMATS = (
     "ecolib reads its own tables (groups.csv and diet.csv, or a workbook with those sheets); "
@@ -75,7 +74,7 @@ def read_scenario(
     and vulnerabilities are kept only for its feeding links.
     """
     place = existing_path(path)
-    web = None if model is None else _web_of(model)
+    web = _web_of(model, name)
     if place.suffix.lower() in EWE_SUFFIXES:
         return ewe.read_scenario(place, name)
 
@@ -115,7 +114,7 @@ def read_time_series(
     model: give `model` to have them checked and turned into names now, or else they are looked up
     when the series meets a model.
     """
-    place = existing_path(path)
+    place, web = existing_path(path), _web_of(model, name)
     if place.is_dir() and len(databases := _databases_in(place)) == 1:
         place = databases[0]
     if place.suffix.lower() in EWE_SUFFIXES:
@@ -129,7 +128,7 @@ def read_time_series(
             f"{place} holds no time series that can be recognised. Give one table "
             f"({', '.join(TABLE_SUFFIXES)}) or an EwE file ({', '.join(EWE_SUFFIXES)})."
         )
-    return series if model is None else _with_names(series, _web_of(model), str(place))
+    return series if web is None else _with_names(series, web, str(place))
 
 
 def _search(folder: Path, look: Callable[[Path], list[T]]) -> list[T]:
@@ -188,9 +187,12 @@ def _series_sheet(file: Path, name: str | None) -> tuple[str, Sheet]:
     return label if len(sheets) > 1 else file.stem, sheets[label]
 
 
-def _web_of(model: FoodWeb | Baseline) -> FoodWeb:
+def _web_of(model: FoodWeb | Baseline | None, name: object) -> FoodWeb | None:
+    """Check the two options that the readers of scenarios and series share."""
+    if not isinstance(name, str | None):
+        raise InputError(f"name must be text, not {name!r:.60}. A food web is passed as model=.")
     web = model.web if isinstance(model, Baseline) else model
-    if not isinstance(web, FoodWeb):
+    if not isinstance(web, FoodWeb | None):
         raise InputError(f"model must be a food web, as read_model gives, not {model!r:.60}.")
     return web
 

@@ -13,7 +13,7 @@ from ecolib.errors import InputError
 from ecolib.io.ewe.safe_xml import parse
 from ecolib.io.ewe.tables import Notes, Record, Roster, Tables
 from ecolib.io.ewe.web import DETRITUS, build_web
-from ecolib.io.text import PathLike, existing_path, read_bytes
+from ecolib.io.text import read_bytes
 
 # EwE's column for each of EcoBase's tags.
 _GROUP = {
@@ -90,9 +90,9 @@ class _Translation:
         self.rows[table].append(Record(f"{self.file}, {where}", lower))
 
 
-def read_model(path: PathLike) -> FoodWeb:
+def read_model(file: Path) -> FoodWeb:
     """The model's inputs. The values that EwE estimated are left for the balance to find."""
-    file, notes = existing_path(path), Notes()
+    notes = Notes()
     root = parse(file, read_bytes(file), "EcoBaseModel", "An EcoBase model")
     out = _Translation(file)
     out.add("EcopathModel", "model_descr", {"Name": _text(root, "model_descr/model_name")})

@@ -1,11 +1,15 @@
 """Matching the names in one table to those in another, and saying where a fault is."""
 
+import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from ecolib.ecopath import FoodWeb
+from ecolib.ecopath.stanzas import APPROXIMATION, implied_inputs
 from ecolib.ecopath.web import MAX_GROUPS
-from ecolib.errors import InputError, check_name
-from ecolib.io.cells import folded, key
+from ecolib.errors import InputError, ModelWarning, check_name, listing
+from ecolib.io.cells import folded, is_missing, key
 from ecolib.io.table import Row, Table
 
 
@@ -23,7 +27,8 @@ class Names:
     def find(self, text: str) -> str | None:
         """The one name that the text can mean."""
         for spelling in _spellings(text):
-            if found := self._spellings.get(spelling):
+            alike = self._spellings.get(spelling, ())
+            if found := [name for name in alike if not _contradicts(text, name)]:
                 return found[0] if len(found) == 1 else None
         return None
 
@@ -36,6 +41,18 @@ class Names:
 
     def in_cell(self, table: Table, row: Row, column: int) -> str:
         return self.match(table.name(row, column), table.where(row, column))
+
+    def optional(self, table: Table, row: Row, column: int | None) -> str | None:
+        """As `in_cell`, but None for a cell that is empty or says NA."""
+        if column is None or (is_missing(row[column]) and row[column] not in self.names):
+            return None
+        return self.in_cell(table, row, column)
+
+
+def _contradicts(text: str, name: str) -> bool:
+    """Punctuation may be lost, but 'Cod >30' is not 'Cod <30', nor is 'Cod 1-2' 'Cod 12'."""
+    signs = set(text) & set("<>≤≥+") - set(name)
+    return bool(signs) or re.findall(r"[0-9]+", text) != re.findall(r"[0-9]+", name)
 
 
 def _spellings(name: str) -> list[tuple[int, str]]:
@@ -60,6 +77,30 @@ def rows_by_name(
             raise InputError(f"{table.source} is over the limit of {MAX_GROUPS:,} groups.")
         found[name] = row
     return found
+
+
+def warn_of_unused_stanza_inputs(web: FoodWeb, where: str) -> None:
+    """Only a leading stanza's biomass and Q/B count, so an edit to another's would do nothing."""
+    groups, unused = {group.name: group for group in web.groups}, []
+    for population in web.populations:
+        try:
+            implied = implied_inputs(population, groups)
+        except InputError:  # the balance says what an unfinished population lacks
+            continue
+        unused += [
+            f"{label} of {name}: {given:.4g} becomes {value:.4g}"
+            for name, values in implied.items()
+            for label, value in zip(("biomass", "qb"), values, strict=True)
+            if (given := getattr(groups[name], label))
+            and abs(given - value) > APPROXIMATION * value
+        ]
+    if unused:
+        warnings.warn(
+            f"{where}: a stanza's biomass and Q/B follow from growth and the leading stanza's, so "
+            f"these are not used: {listing(unused, most=8)}. Empty them, or let that stanza lead.",
+            ModelWarning,
+            stacklevel=4,
+        )
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 from ecolib.ecopath import FoodWeb, MultiStanza, Stanza
 from ecolib.errors import InputError, ModelWarning, listing
 from ecolib.io.cells import is_missing
-from ecolib.io.naming import Names, located, rows_by_name
+from ecolib.io.naming import Names, located, rows_by_name, warn_of_unused_stanza_inputs
 from ecolib.io.table import Row, Table
 from ecolib.io.table_set import TableSet
 
@@ -52,7 +52,9 @@ def with_populations(web: FoodWeb, tables: TableSet) -> FoodWeb:
         for g in web.groups
     ]
     with located(stages.source):
-        return replace(web, groups=groups, populations=populations)
+        web = replace(web, groups=groups, populations=populations)
+    warn_of_unused_stanza_inputs(web, str(tables.place))
+    return web
 
 
 def _filled(tables: TableSet, role: str, heading: str) -> Table | None:

@@ -4,15 +4,22 @@ A column is one series. Its first rows give a name, a weight, one or two pool co
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 
 from ecolib.ecosim.series import Series, TimeSeries
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError
 from ecolib.io.cells import is_missing, is_number, key
 from ecolib.io.clock import read_clock, starts_with_date
+from ecolib.io.ewe.tables import Notes
 from ecolib.io.naming import located
-from ecolib.io.series_types import SERIES_TYPES, ZERO_IS_NO_FISHING, ewe_series, warn_unused
+from ecolib.io.series_types import (
+    NEGATIVES,
+    SERIES_TYPES,
+    ZERO_IS_NO_FISHING,
+    SeriesType,
+    ewe_series,
+    has_negatives,
+)
 from ecolib.io.table import Row, Sheet, Table
 
 _EWE_TYPE_NAMES = {
@@ -49,30 +56,25 @@ def read_series(sheet: Sheet, name: str) -> TimeSeries:
             "Weight (optional), Pool code, Type and then the years, with a series in each other "
             "column."
         )
+    _refuse_unknown_rows(sheet, about["name"])
     table = sheet.table_under(about["name"])
     clock = read_clock(sheet, data, monthly=_stated_interval(table, about.get("interval")))
-    series, unused, idle = [], [], []
+    series, notes = [], Notes()
     for column in range(1, len(table.headings)):
         if not any(row[column] for row in (table.header, *table.rows)):
             continue
         title = table.header[column] or f"Column {column + 1}"
-        code = _type_code(table, about["type"], column)
-        kind = SERIES_TYPES[code]
-        if kind.quantity is None:
-            unused.append((title, code))
+        kind = SERIES_TYPES[_type_code(table, about["type"], column)]
+        if not kind.quantity:
+            notes.add(f"ecolib does not use series of {kind.meaning}, and left them out", title)
             continue
         values = clock.spread([table.number(row, column) for row in data])
         if kind.quantity in ZERO_IS_NO_FISHING and None in values:
-            idle.append(title)
-        series.append(_series(table, about, column, title, code, values))
-    warn_unused(sheet.source, unused)
-    if idle:
-        warnings.warn(
-            f"{sheet.source}: as in EwE, the gaps in {listing(idle)} mean no fishing. "
-            "Fill them in, with 0 if that is meant.",
-            ModelWarning,
-            stacklevel=3,
-        )
+            notes.add("as in EwE, gaps mean no fishing: fill them, with 0 if that is meant", title)
+        if has_negatives(values):
+            notes.add(NEGATIVES, title)
+        series.append(_series(table, about, column, title, kind, values))
+    notes.warn(f"{sheet.source}:")
     return TimeSeries(series, first_year=clock.first_year, monthly=clock.monthly, name=name)
 
 
@@ -89,6 +91,20 @@ def _described(sheet: Sheet) -> tuple[dict[str, Row], Sequence[Row]]:
             break
         about[subject] = row
     return about, sheet.rows[start:]
+
+
+def _refuse_unknown_rows(sheet: Sheet, names: Row) -> None:
+    """A row such as 'Units' would pass for the names, and hide the names and weights above it."""
+    for row in sheet.rows[: sheet.rows.index(names)]:
+        label = key(row[0])
+        setting = label in ("weight", "weights", "interval") and row[1]
+        heading = label in ("name", "title", "") and len(row.cells) == len(names.cells)
+        if setting or (heading and key(names[0]) not in ("name", "title")):
+            raise InputError(
+                f"{sheet.where(names)}: {names[0]!r} would be taken for the series' names, and row "
+                f"{row.number} lost. Start with Name; below it go only Weight, Pool code, "
+                "Pool code 2, Type, CV and Interval, each once."
+            )
 
 
 def _subject(label: str) -> str | None:
@@ -129,11 +145,11 @@ def _series(
     about: dict[str, Row],
     column: int,
     title: str,
-    code: int,
+    kind: SeriesType,
     values: list[float | None],
 ) -> Series:
     targets = {}
-    for target, subject in zip(SERIES_TYPES[code].targets, ("pool", "second pool"), strict=False):
+    for target, subject in zip(kind.targets, ("pool", "second pool"), strict=False):
         if subject not in about:
             raise InputError(
                 f"{table.where(about['type'], column)}: this type needs a fleet as its pool code "
@@ -142,9 +158,7 @@ def _series(
         targets[target] = _pool(table, about[subject], column, target)
     weight = table.amount(about["weight"], column) if "weight" in about else None
     with located(table.source):
-        series = ewe_series(title, code, values, weight=1 if weight is None else weight, **targets)
-    assert series is not None  # unused types were set aside
-    return series
+        return ewe_series(title, kind, values, weight=1 if weight is None else weight, **targets)
 
 
 def _pool(table: Table, row: Row, column: int, target: str) -> str | int:

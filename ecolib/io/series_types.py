@@ -1,22 +1,21 @@
 """EwE's codes for the kinds of time series, and the `Series` that each becomes."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ecolib.ecosim.series import Series
-from ecolib.errors import InputError, ModelWarning, listing
 
 
 class SeriesType(NamedTuple):
     meaning: str
-    quantity: str | None = None  # None where ecolib has no use for it
+    quantity: str = ""  # empty where ecolib has no use for it
     relative: bool = False
     targets: tuple[str, ...] = ("group",)  # what the first and second pool codes point at
 
 
 ZERO_IS_NO_FISHING = ("effort", "forced_fishing")
+NEGATIVES = "negative values are read as gaps; if they are logarithms or anomalies, undo that"
 _BOTH = ("fleet", "group")
 
 SERIES_TYPES = {
@@ -55,46 +54,31 @@ SERIES_TYPES = {
 
 def ewe_series(
     name: str,
-    code: int,
+    kind: SeriesType,
     values: Sequence[float | None],
     *,
     group: str | int | None = None,
     fleet: str | int | None = None,
     weight: float = 1.0,
-) -> Series | None:
-    """The series that EwE would make of these values, or None for a type that ecolib does not use.
+) -> Series:
+    """The series that EwE would make of these values.
 
     As in EwE, a blank or zero means "no fishing" in a series of effort or forced F, and "not
     observed" or "not forced" in any other. A negative value is a gap.
     """
-    kind = SERIES_TYPES.get(code)
-    if kind is None:
-        raise InputError(
-            f"Series {name!r}: {code} is not one of EwE's series types, which are "
-            f"{', '.join(map(str, sorted(SERIES_TYPES)))}."
-        )
-    if kind.quantity is None:
-        return None
     zero_counts = kind.quantity in ZERO_IS_NO_FISHING
-    numbers = [0.0 if value is None or math.isnan(value) else value for value in values]
+    numbers = [value or 0.0 for value in values]
     return Series(
         name,
         kind.quantity,
         [x if x > 0 or (x == 0 and zero_counts) else math.nan for x in numbers],
-        group=group if "group" in kind.targets else None,
-        fleet=fleet if "fleet" in kind.targets else None,
+        group=group,
+        fleet=fleet,
         relative=kind.relative,
         weight=weight,
     )
 
 
-def warn_unused(source: str, unused: Sequence[tuple[str, int]]) -> None:
-    """One warning for the (name, type code) of every series that was left out."""
-    if unused:
-        names = listing(f"{name} ({SERIES_TYPES[code].meaning})" for name, code in unused)
-        warnings.warn(
-            f"{source}: these series are of types that ecolib does not use, and were left out: "
-            f"{names}.",
-            ModelWarning,
-            stacklevel=3,
-        )
+def has_negatives(values: Sequence[float | None]) -> bool:
+    """Whether a series may hold logarithms or anomalies, and not just codes for a gap."""
+    return any(x and x < 0 and x not in (-1, -9, -99, -999, -9999) for x in values)

@@ -5,6 +5,7 @@
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,7 @@ from ecolib.io.workbook import read_workbook
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _HEADER_WITHIN = 50  # rows
+_SPLIT = re.compile(r"(?:^|,)[+-]?\d+,\d+(?:,|$)")
 _REMARKS = ("notes", "note", "remarks", "comments", "comment")
 
 
@@ -27,6 +29,7 @@ class Row:
 
     number: int  # as a spreadsheet shows it
     cells: tuple[str, ...]
+    typed: int = 0  # cells as saved, counting the empty ones at either end
 
     def __getitem__(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -83,29 +86,52 @@ class Sheet:
                 f"seems to have {listing(self._likeliest_header().cells, most=12)}. "
                 "Add or rename the missing column."
             )
-        return self.table_under(header)
+        table = self.table_under(header)
+        self._refuse_data_above(header, table.rows)
+        return table
 
     def table_under(self, header: Row) -> "Table":
         """The table under this row, with any column of remarks emptied."""
         rows = tuple(row for row in self.rows if row.number > header.number)
+        self._check_widths(header, rows)
+        remarks = {c for c in _matches(header, _REMARKS) if not any(is_number(r[c]) for r in rows)}
+        if remarks:
+            header = _without(header, remarks)
+            rows = tuple(kept for row in rows if (kept := _without(row, remarks)).cells)
+        return Table(self, header, rows)
+
+    def _check_widths(self, header: Row, rows: Sequence[Row]) -> None:
         width = len(header.cells)
+        # A decimal comma can also push a row's numbers into columns that were empty.
+        even = self.separator == "," and 2 * sum(r.typed > header.typed for r in rows) <= len(rows)
         for row in rows:
-            if len(row.cells) > width:
+            split = even and row.typed > header.typed and _SPLIT.search(",".join(row.cells))
+            if split or len(row.cells) > width:
+                found, wanted = (row.typed, header.typed) if split else (len(row.cells), width)
                 raise InputError(
-                    f"{self.where(row)} has {len(row.cells)} cells but the header (row "
-                    f"{header.number}) has {width}. Look for a column with no heading, or for a "
-                    "decimal comma or a comma in a name that has split a cell in two."
+                    f"{self.where(row)} has {found} cells but the header (row {header.number}) "
+                    f"has {wanted}. Look for a column with no heading, or for a decimal comma or "
+                    "a comma in a name that has split a cell in two."
                 )
             if len(row.cells) < width and self.separator == " ":
                 raise InputError(
                     f"{self.where(row)} has fewer cells than the header, and spaces do not show "
                     "which is missing. Write NA in the gap, or save the table as CSV."
                 )
-        remarks = {c for c in _matches(header, _REMARKS) if not any(is_number(r[c]) for r in rows)}
-        if remarks:
-            header = _without(header, remarks)
-            rows = tuple(kept for row in rows if (kept := _without(row, remarks)).cells)
-        return Table(self, header, rows)
+
+    def _refuse_data_above(self, header: Row, rows: Sequence[Row]) -> None:
+        """Sorting a sheet with its header leaves rows of data where a title would be."""
+        if header is self.rows[0] or self.separator == " ":  # there, a title splits into cells too
+            return
+        usual = set().union(*map(_pattern, rows[:_HEADER_WITHIN]))
+        for row in self.rows[: self.rows.index(header)]:
+            own = _pattern(row)
+            numbers = sum(numeric for _, numeric in own)
+            if numbers and len(own) >= min(3, len(header.cells)) and own <= usual:
+                raise InputError(
+                    f"{self.where(row)} looks like data, but is above the header (row "
+                    f"{header.number}). Move the header to the top, or delete that row."
+                )
 
     def _likeliest_header(self) -> Row:
         """The fullest of the rows above the first row of numbers."""
@@ -251,13 +277,19 @@ def read_table(path: PathLike, *expected: str | Sequence[str]) -> Table:
 def _sheet(source: str, records: Iterable[list[str]], separator: str) -> Sheet:
     filled = []
     for number, cells in enumerate(records, start=1):
+        typed = len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            filled.append((number, cells))
-    margin = min((next(i for i, c in enumerate(cells) if c) for _, cells in filled), default=0)
-    rows = tuple(Row(number, tuple(cells[margin:])) for number, cells in filled)
+            filled.append((number, cells, typed))
+    margin = min((next(i for i, c in enumerate(cells) if c) for _, cells, _ in filled), default=0)
+    rows = tuple(Row(number, tuple(cells[margin:]), typed) for number, cells, typed in filled)
     return Sheet(source, rows, separator, margin)
+
+
+def _pattern(row: Row) -> set[tuple[int, bool]]:
+    """The filled columns, and whether each holds a number."""
+    return {(i, is_number(cell)) for i, cell in enumerate(row.cells) if not is_missing(cell)}
 
 
 def _without(row: Row, columns: set[int]) -> Row:

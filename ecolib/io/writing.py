@@ -52,7 +52,14 @@ def write_table(frame: pd.DataFrame | pd.Series, path: PathLike) -> Path:
 def target_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or path == "":
         raise InputError(f"Give the path to write to, not {path!r:.60}.")
-    return Path(path).expanduser()
+    target = Path(path).expanduser()
+    try:
+        target.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except (OSError, ValueError) as error:
+        raise InputError(f"{target} cannot be written. Choose another name or place.") from error
+    return target
 
 
 def csv_bytes(records: Records) -> bytes:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from webs import chain, random_web, seeds
 
+import ecolib
 from ecolib import Fleet, FoodWeb, Group, InputError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -137,3 +138,15 @@ def test_inputs_are_read_only_and_survive_pickling():
     with pytest.raises(TypeError, match="read-only"):
         web.group("fish").diet["algae"] = 2
     assert pickle.loads(pickle.dumps(web)) == web
+
+
+def test_inputs_of_the_wrong_kind_are_named():
+    web = FoodWeb([Group("algae", kind="producer", biomass=1, pb=1)])
+    with pytest.raises(InputError, match=r"no input 'biomas'\. Did you mean 'biomass'"):
+        web.with_group("algae", biomas=2)
+    with pytest.raises(InputError, match="fleets must be a list"):
+        FoodWeb(web.groups, None)
+    with pytest.raises(InputError, match="list of Stanza"):
+        ecolib.MultiStanza("cod", ["young", "old"], growth_k=0.2)
+    with pytest.raises(InputError, match="True or False"):
+        ecolib.MultiStanza("cod", [ecolib.Stanza("cod", 0)], growth_k=0.2, fixed_fecundity="no")

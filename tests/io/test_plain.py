@@ -4,15 +4,15 @@ import unicodedata
 from dataclasses import fields
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecolib import InputError
+from ecolib import InputError, ModelWarning
 from ecolib._paths import DATA
 from ecolib.ecopath import Fleet, FoodWeb, Group, MultiStanza, Stanza
 from ecolib.io import read_model, write_model, writing
-from ecolib.io.cells import folded
 from ecolib.io.plain import layout
 
 VERSION_1 = Path(__file__).parent / "format_v1"
@@ -123,7 +123,7 @@ def webs(draw):
             discard_mortality=amounts(names, SHARE),
             discard_fate=fate(),
         )
-        for name in draw(st.lists(NAMES, max_size=3, unique_by=folded))
+        for name in draw(st.lists(NAMES, max_size=3, unique=True))
     ]
     stages = [name for name in names if kinds[name] == "consumer"][: draw(st.integers(0, 3))]
     populations = []
@@ -157,6 +157,7 @@ def test_version_1_keeps_opening():
     assert read_model(VERSION_1) == read_model(VERSION_1 / "diet.csv") == FROZEN
 
 
+@pytest.mark.filterwarnings("ignore:.*follow from growth")
 @pytest.mark.parametrize("name", ["model", "model.xlsx"])
 @given(web=webs())
 def test_round_trip_is_exact(name, web):
@@ -205,6 +206,12 @@ def test_saved_by_a_european_spreadsheet_in_another_case(folder):
         ("diet", "0.89", "-0.89", "row 3, column 'Cod'.*negative"),
         ("catches", "trawl,Young cod", "trawl,Cod", "already in row 2"),
         ("catches", "trawl,Cod", "trawl,", "row 2, column 'group': a name is needed"),
+        ("catches", "trawl,Cod", "trawl.,Cod", "row [23].*is 'trawl.?' the fleet"),
+        ("catches", "trawl,Cod", "trawls,Cod", "spell them alike"),
+        ("catches", "trawl,Cod", "trawl,>Cod", "no group '>Cod'"),
+        ("stanzas", "start_age", "start_age (years)", "does not convert units"),
+        ("groups", ",pb,", ",P/B (per day),", "does not convert units"),
+        ("groups", "accumulation_rate", "accumulation_rate (%)", "does not convert units"),
         ("fates", ",trawl,", ",troll,", "no fleet 'troll'"),
         ("fates", "Cod,,Mud", "Cod,,Snow", "given twice"),
         ("stanzas", "Young cod,0", "Young cod,3", "begin at 0"),
@@ -221,6 +228,7 @@ def test_a_slip_is_named(folder, table, old, new, message):
     ("old", "new", "message"),
     [
         ("catches.csv", "catch.csv", "no table 'catches'"),
+        ("catches.csv", "My frozen bay - catches.csv", "no table 'catches'"),
         ("diet.csv", "menu.csv", "no 'diet' table"),
         ("stanzas.csv", "ages.csv", "both a 'populations' and a 'stanzas'"),
     ],
@@ -237,12 +245,65 @@ def test_a_lost_table_is_noticed(folder, old, new, message):
         ("catches", "trawl,Young cod", "Trawl,young  COD"),
         ("diet", "Snow,,,,0.1", "Snow,,,,0.1\nSum,1,0.9,1,1"),
         ("groups", "notes", "Remarks"),
+        ("groups", ",pb,", ",P/B (/year),"),
+        ("stanzas", "start_age", "Start age (months)"),
+        ("fates", ",,", ",NA,"),
+        ("catches", "laid up,", "laid up,NA"),
         ("populations", "Cod stock", "Cod\xa0stock"),
     ],
 )
 def test_a_harmless_edit_changes_nothing(folder, table, old, new):
     edit(folder / f"{table}.csv", old, new)
     assert read_model(folder) == FROZEN
+
+
+def test_listed_fleets_are_the_only_fleets(folder):
+    catches = write_model(FROZEN, folder) / "catches.csv"
+    edit(catches, "trawl,Cod", "trawl.,Cod")
+    assert read_model(folder) == FROZEN
+    edit(catches, "trawl.,Cod", "otter,Cod")
+    with pytest.raises(InputError, match="no listed fleet 'otter'"):
+        read_model(folder)
+    catches.rename(folder / "landings.csv")
+    with pytest.raises(InputError, match="no 'catches'"):
+        read_model(folder)
+
+
+def test_numbered_fleets_need_no_list(folder):
+    edit(folder / "catches.csv", "laid up", "trawl 2")
+    assert [fleet.name for fleet in read_model(folder).fleets] == ["trawl", "trawl 2"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("fleet,group", "bait boats,Anchovy,0.2,,\nfleet,group", "row 1 looks like data"),
+        ("Anchovy,1.2", "Anchovy,1,2", "row 6 has 6 cells"),
+    ],
+    ids=["sorted with its header", "one decimal comma"],
+)
+def test_a_catch_is_never_lost_or_shifted(tmp_path, old, new, message):
+    folder = shutil.copytree(DATA / "published/anchovy_bay", tmp_path / "bay")
+    edit(folder / "catches.csv", old, new)
+    with pytest.raises(InputError, match=message):
+        read_model(folder)
+
+
+def test_an_edit_to_a_stanza_that_does_not_lead_is_named(folder):
+    write_model(FROZEN.with_group("Young cod", biomass=7), folder)
+    with pytest.warns(ModelWarning, match="biomass of Young cod: 7 becomes"):
+        read_model(folder)
+
+
+def test_a_workbook_with_other_sheets_is_not_replaced(tmp_path):
+    file = write_model(FROZEN, write_model(FROZEN, tmp_path / "bay.xlsx"))
+    book = openpyxl.load_workbook(file)
+    book.create_sheet("Sources").append(["Survey of 1990"])
+    book.save(file)
+    with pytest.raises(InputError, match="'Sources', which ecolib did not write"):
+        write_model(FROZEN, file)
+    with pytest.raises(InputError, match="cannot be written"):
+        write_model(FROZEN, tmp_path / ("x" * 300))
 
 
 def test_too_many_groups(tmp_path):

@@ -1,4 +1,6 @@
+import shutil
 import warnings
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ from ecolib import InputError, ModelWarning
 from ecolib.io import read_model, write_model
 
 COLUMNS = {"trophic_level": "TL", "biomass": "Biomass", "pb": "PB", "qb": "QB", "ee": "EE"}
+
+POND = Path(__file__).parent / "rpath_pond"  # invented too, and complete enough for Rpath to read
 
 # An invented web: three cod stanzas led by the youngest, interleaved with two of hake.
 TABLES = {
@@ -117,6 +121,37 @@ def test_interleaved_stanzas_with_a_juvenile_leading(tmp_path):
     assert table.loc["Cod 0", ["biomass", "qb"]].tolist() == pytest.approx([0.1, 12])
     assert table.pb["Hake (young)"] == pytest.approx(1.5)
     assert table.ee["Hake"] == pytest.approx((0.2 + 0.05) / 0.5)  # BioAcc is counted once
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_invented_web_balances_as_in_rpath():
+    """The numbers are from Rpath 1.0.0, which ends its age tables a little earlier."""
+    rpath = {
+        "Cod 0": [3.025, 0.1, 12, 0.305],
+        "Young hake": [3.025, 0.01411807, 11.3209053, 0.54012364],
+        "Cod 1": [3.3, 0.47829091, 5.4945168, 0],
+        "Hake": [3.3241667, 1, 3, 0.4],
+        "Cod 2": [3.3003625, 10.40528223, 2.1985477, 0.12013129],
+        "Krill": [2.3, 7.97513244, 20, 0.7],
+        "Ciliates": [1.75, 8, 100 * 0.75, 0.26867073],
+        "Algae": [1, 20, 0, 0.2878508],
+    }
+    table = read_model(POND).balance().table[["trophic_level", "biomass", "qb", "ee"]]
+    for group, values in rpath.items():
+        assert list(table.loc[group]) == pytest.approx(values, rel=1e-4)
+
+
+def test_population_growth_shapes_the_ages_as_in_rpath(tmp_path):
+    file = shutil.copytree(POND, tmp_path / "pond") / "pond_stanza_groups.csv"
+    text = file.read_text(encoding="utf-8")
+    file.write_text(text.replace("0.2,0,1", "0.2,0.05,1"), encoding="utf-8")
+    young = read_model(file).balance().table.loc["Young hake", ["biomass", "qb", "ee"]]
+    assert list(young) == pytest.approx([0.017284648, 11.0151392, 0.44117202], rel=1e-4)
+
+
+def test_a_stanzas_unused_biomass_is_named(tmp_path):
+    with pytest.warns(ModelWarning, match="biomass of Cod 1: 9 becomes 0.478"):
+        read_model(saved(tmp_path, "base", "Cod 1,0,NA", "Cod 1,0,9"))
 
 
 def test_a_mixotroph_eats_only_its_consumer_share(tmp_path):

@@ -86,7 +86,7 @@ def test_skipped_years_keep_their_dates(tmp_path):
 
 
 def test_blank_effort_is_no_fishing_and_says_so(tmp_path):
-    with pytest.warns(ModelWarning, match="gaps in 'Trawling' mean no fishing"):
+    with pytest.warns(ModelWarning, match="gaps mean no fishing.*'Trawling'"):
         assert read(tmp_path, TABLE.replace("1991,0,0", "1991,0,")) == EXPECTED
 
 
@@ -95,8 +95,18 @@ def test_a_forced_catch_of_zero_is_not_forced(tmp_path):
     assert forced == Series("Survey", "forced_catch", [1.5, nan, 2.5], group=3, weight=0.5)
 
 
+def test_logarithms_are_not_silently_dropped(tmp_path):
+    with pytest.warns(ModelWarning, match="negative values are read as gaps.*'Survey'"):
+        assert read(tmp_path, TABLE.replace("1991,0,", "1991,-0.3,")) == EXPECTED
+
+
+def test_a_model_in_place_of_a_name_is_refused(tmp_path):
+    with pytest.raises(InputError, match="passed as model="):
+        read(tmp_path, TABLE, name=read_model(BAY))
+
+
 def test_unused_types_are_named(tmp_path):
-    with pytest.warns(ModelWarning, match=r"Cod landed \(discard mortality\)"):
+    with pytest.warns(ModelWarning, match="discard mortality.*'Cod landed'"):
         assert read(tmp_path, TABLE.replace("3,12", "3,11")).series == EXPECTED.series[:2]
 
 
@@ -111,6 +121,10 @@ def test_unused_types_are_named(tmp_path):
         (TABLE.replace("1992", "1e9"), "too far on"),
         (TABLE + "Total,4,3,0.25\n", "row 9.*'Total' is not a year"),
         (TABLE.replace("2.5", "high"), "row 8, column 'Survey'"),
+        (TABLE.replace("Pool code,", "Units,t,h,t\nPool code,"), "'Units' would be taken"),
+        (TABLE.replace("Weight", "Wt"), "'Wt' would be taken"),
+        ("Weight,2\n" + one_series([1990]), "row 1 lost"),
+        (one_series(["2001/02", "2002/03"]), "season that spans two years"),
         (one_series(range(1, 241)), "years or months"),
         ("year,cod\n1990,1\n", "not in EwE's time-series layout"),
     ],

@@ -10,25 +10,27 @@ from ecolib.io.ewe.scenario import build_scenario
 from ecolib.io.ewe.series import build_time_series
 from ecolib.io.ewe.tables import Notes, Tables
 from ecolib.io.ewe.web import build_web
-from ecolib.io.text import PathLike, existing_path, read_bytes
+from ecolib.io.text import read_bytes
+
+EWE_SUFFIXES = (".eiixml", ".ewemdb", ".eweaccdb", ".mdb", ".accdb")
 
 
-def read_model(path: PathLike) -> FoodWeb:
+def read_model(file: Path) -> FoodWeb:
     """The Ecopath inputs."""
-    file, notes = existing_path(path), Notes()
+    notes = Notes()
     web = build_web(_tables(file), notes)
     notes.warn(f"{file}:")
     return web
 
 
-def read_scenario(path: PathLike, name: str | None = None) -> Scenario:
-    """One Ecosim scenario; `name` may be left out if there is only one."""
-    return build_scenario(_tables(existing_path(path)), name)
+def read_scenario(file: Path, name: str | None) -> Scenario:
+    """One Ecosim scenario; `name` may be None if there is only one."""
+    return build_scenario(_tables(file), name)
 
 
-def read_time_series(path: PathLike, name: str | None = None) -> TimeSeries:
-    """One time-series dataset; `name` may be left out if there is only one."""
-    return build_time_series(_tables(existing_path(path)), name)
+def read_time_series(file: Path, name: str | None) -> TimeSeries:
+    """One time-series dataset; `name` may be None if there is only one."""
+    return build_time_series(_tables(file), name)
 
 
 def _tables(file: Path) -> Tables:

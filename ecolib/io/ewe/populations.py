@@ -4,14 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ecolib.ecopath import Group, MultiStanza, Stanza
-from ecolib.ecopath.stanzas import AgeTable, age_table, oldest_growth, stanza_inputs
+from ecolib.ecopath.stanzas import APPROXIMATION, AgeTable, age_table, implied_inputs, oldest_growth
 from ecolib.errors import InputError
 from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id, distinct
 from ecolib.io.naming import located
-
-# EwE approximates the oldest animals' consumption, which moves a stanza's Q/B by up to 2% in
-# published models. A stored Q/B further than this from ours has another cause, and is not kept.
-APPROXIMATION = 0.05
 
 
 def build_populations(
@@ -71,11 +67,10 @@ def _as_ewe_balanced_it(
     The stanzas then have the biomass and Q/B that the model was published with, and still follow
     any later change to its inputs.
     """
-    biomass, qb = groups[str(population.leading)].biomass, groups[str(population.leading_qb)].qb
     mortality = {name: group.pb for name, group in groups.items()}
     try:
         population = _with_oldest_weight(population, age_table(population, mortality))
-        implied = stanza_inputs(population, age_table(population, mortality), biomass, qb)
+        implied = implied_inputs(population, groups)
     except InputError:  # an unfinished model can still be read; the balance says what it lacks
         return population
     stanzas = []

@@ -6,7 +6,7 @@ from ecolib.ecosim.series import TimeSeries
 from ecolib.errors import InputError
 from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id
 from ecolib.io.naming import located
-from ecolib.io.series_types import SERIES_TYPES, ewe_series
+from ecolib.io.series_types import NEGATIVES, SERIES_TYPES, ewe_series, has_negatives
 
 MOST_POINTS = 120_000  # ten thousand years of months
 _FORCED_STANZA = (
@@ -38,7 +38,7 @@ def build_time_series(tables: Tables, name: str | None) -> TimeSeries:
     for row in rows:
         title, code = row.text("DatName"), row.integer("DatType")
         kind = SERIES_TYPES.get(code)
-        if kind is None or kind.quantity is None:
+        if kind is None or not kind.quantity:
             meaning = kind.meaning if kind else f"type {code}"
             notes.add(f"ecolib does not use series of {meaning}, and left them out", title)
             continue
@@ -53,12 +53,14 @@ def build_time_series(tables: Tables, name: str | None) -> TimeSeries:
             continue
         values = (row.numbers("TimeValues") + [0.0] * points)[:points]
         with located(row.where):
-            series.append(ewe_series(title, code, values, weight=row.number("WtType", 1), **names))
+            series.append(ewe_series(title, kind, values, weight=row.number("WtType", 1), **names))
+        if has_negatives(values):
+            notes.add(NEGATIVES, title)
         if kind.quantity == "forced_biomass" and subject.integer("GroupID") in stanzas:
             notes.add(_FORCED_STANZA, title)
     notes.warn(f"{tables.file}, dataset {dataset.text('DatasetName')!r}:")
     return TimeSeries(
-        list(filter(None, series)),
+        series,
         first_year=dataset.integer("FirstYear"),
         monthly=dataset.integer("DataInterval", 0) == 1,
         name=dataset.text("DatasetName"),

@@ -95,7 +95,8 @@ def _group_info(grid: Grid, left_out: list[str]) -> dict[str, Any]:
 
 
 def _effort(sheet: Sheet, web: FoodWeb | None) -> dict[str, Any]:
-    table = sheet.table("Name")
+    header = sheet.find_header("Name")  # below rows of identifiers, which look like data
+    table = sheet.table_under(header) if header else sheet.table("Name")
     if not table.rows:
         raise InputError(f"{sheet.source} holds no effort. Export it again.")
     clock = read_clock(sheet, table.rows)

@@ -6,7 +6,7 @@ from ecolib.io.table_set import Shelf, TableSet
 FORMAT = "ecolib food web"
 VERSION = 1
 
-TABLES = ("model", "groups", "diet", "catches", "fates", "populations", "stanzas")
+TABLES = ("model", "groups", "diet", "fleets", "catches", "fates", "populations", "stanzas")
 
 # Numeric columns are named as the fields of Group, Fleet, MultiStanza and Stanza are.
 USUAL_GROUP_NUMBERS = ("biomass", "pb", "qb", "ee", "pq", "unassimilated")

@@ -1,14 +1,15 @@
 """Reading ecolib's own format."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from ecolib.ecopath import Fleet, FoodWeb, Group, MultiStanza, Stanza
-from ecolib.errors import InputError, check_name
-from ecolib.io.cells import folded, key
-from ecolib.io.naming import Names, located, rows_by_name
+from ecolib.errors import InputError, check_name, listing
+from ecolib.io.cells import folded, is_missing, key, without_units
+from ecolib.io.naming import Names, located, rows_by_name, warn_of_unused_stanza_inputs
 from ecolib.io.plain import layout
 from ecolib.io.table import Row, Table
 from ecolib.io.table_set import Shelf, TableSet
@@ -17,6 +18,7 @@ Shares = dict[str, dict[str, float]]
 Columns = dict[str, Any]  # positions by heading; None for an optional column that is absent
 
 _FORMAT = key(layout.FORMAT)
+_TIMES = {"day": "d|days?|daily|weeks?", "month": "mo|months?|monthly", "year": "y|yrs?|years?"}
 
 
 def read_web(shelf: Shelf, tables: TableSet) -> FoodWeb:
@@ -43,7 +45,9 @@ def read_web(shelf: Shelf, tables: TableSet) -> FoodWeb:
             Fleet(fleet, discard_fate=fates["fleet"].get(fleet), **catch)
             for fleet, catch in catches.items()
         ]
-        return FoodWeb(groups, fleets, populations=populations, name=name)
+        web = FoodWeb(groups, fleets, populations=populations, name=name)
+    warn_of_unused_stanza_inputs(web, table.source)
+    return web
 
 
 def _open(
@@ -56,7 +60,22 @@ def _open(
         if column not in at.values() and (heading or any(row[column] for row in table.rows)):
             where = f"{table.where(table.header)} (put remarks under 'notes')"
             check_name(where, heading, list(at), kind="column")
+    for heading, column in at.items():
+        if column is not None and heading != "notes":
+            _refuse_other_units(table, column, "month" if heading == "start_age" else "year")
     return table, at
+
+
+def _refuse_other_units(table: Table, column: int, time: str) -> None:
+    """Units in a heading are not converted, so 'start_age (years)' must not pass for months."""
+    heading = table.header[column]
+    units = heading[len(without_units(heading)) :].casefold()
+    others = "|".join(words for unit, words in _TIMES.items() if unit != time)
+    if re.search(rf"%|per ?cent|(?<![a-z])({others})(?![a-z])", units):
+        raise InputError(
+            f"{table.where(table.header, column)}: ecolib does not convert units. Ages are in "
+            "months, rates per year and shares from 0 to 1: change the numbers and the heading."
+        )
 
 
 def _given(table: Table, row: Row, at: Columns, headings: Sequence[str]) -> dict[str, Any]:
@@ -91,7 +110,9 @@ def _refuse_misnamed(shelf: Shelf, tables: TableSet) -> None:
     """Most tables are optional, so 'catch.csv' would otherwise give a model with no fleets."""
     absent = [role for role in layout.TABLES if role not in tables]
     for entry in shelf.entries:
-        if close := difflib.get_close_matches(key(entry.stem), absent, n=1, cutoff=0.8):
+        stem = key(entry.stem)
+        close = [role for role in absent if role in stem and role not in ("model", "fleets")]
+        if close := close or difflib.get_close_matches(stem, absent, n=1, cutoff=0.8):
             raise InputError(
                 f"{shelf.place} has {entry.label!r} but no table {close[0]!r}. Rename it if it is "
                 "that table, and move it elsewhere if it is not."
@@ -134,21 +155,58 @@ def _read_diets(tables: TableSet, names: Names, needed: bool) -> Shares:
 def _read_catches(tables: TableSet, names: Names) -> dict[str, Shares]:
     """By fleet, then by kind of number, then by group."""
     if "catches" not in tables:
+        if "fleets" in tables:
+            raise InputError(
+                f"{tables.place} has a 'fleets' table but no 'catches'. Restore or rename the "
+                "catches or, for a model with no fishing, remove the fleets too."
+            )
         return {}
     table, at = _open(tables, "catches", ["fleet", "group"], layout.CATCH_NUMBERS)
-    by_fleet = defaultdict(list)
+    fleets = _read_fleets(tables) if "fleets" in tables else _fleets_named(table, at["fleet"])
+    by_fleet: dict[str, list[Row]] = {fleet: [] for fleet in fleets.names}
     for row in table.rows:
-        by_fleet[folded(table.name(row, at["fleet"]))].append(row)
+        fleet = fleets.in_cell(table, row, at["fleet"])
+        # A row with only a fleet's name is a fleet that catches nothing.
+        numbers = (row[at[heading]] for heading in layout.CATCH_NUMBERS)
+        if names.optional(table, row, at["group"]) or not all(map(is_missing, numbers)):
+            by_fleet[fleet].append(row)
     catches: dict[str, Shares] = {}
-    for rows in by_fleet.values():
-        catch = catches[rows[0][at["fleet"]]] = {heading: {} for heading in layout.CATCH_NUMBERS}
-        # A row with only a fleet's name declares a fleet that catches nothing.
-        rows = [r for r in rows if any(r[at[h]] for h in ("group", *layout.CATCH_NUMBERS))]
+    for fleet, rows in by_fleet.items():
+        catch = catches[fleet] = {heading: {} for heading in layout.CATCH_NUMBERS}
         for group, row in rows_by_name(table, at["group"], rows, names).items():
             for heading in layout.CATCH_NUMBERS:
                 if (amount := table.amount(row, at[heading])) is not None:
                     catch[heading][group] = amount
     return catches
+
+
+def _read_fleets(tables: TableSet) -> Names:
+    table, at = _open(tables, "fleets", ["fleet"])
+    return Names(rows_by_name(table, at["fleet"], table.rows), "listed fleet")
+
+
+def _fleets_named(catches: Table, column: int) -> Names:
+    """With no list of fleets to check against, names that are nearly alike may be a slip."""
+    first: dict[str, Row] = {}
+    for row in catches.rows:
+        first.setdefault(folded(catches.name(row, column)), row)
+    fleets = rows_by_name(catches, column, first.values())
+    earlier: dict[str, str] = {}
+    for fleet, row in fleets.items():
+        alike = difflib.get_close_matches(key(fleet), earlier, cutoff=0.8)
+        # 'Fleet 1' and 'Fleet 2' are meant to differ.
+        if alike := [earlier[a] for a in alike if _digits(a) == _digits(fleet)]:
+            raise InputError(
+                f"{catches.where(row, column)}: is {fleet!r} the fleet {listing(alike)}? If so, "
+                "spell them alike. If not, list every fleet in a table 'fleets', under the "
+                "heading 'fleet'."
+            )
+        earlier[key(fleet)] = fleet
+    return Names(fleets, "fleet")
+
+
+def _digits(name: str) -> str:
+    return "".join(filter(str.isdigit, name))
 
 
 def _read_fates(tables: TableSet, groups: Names, fleets: Names) -> dict[str, Shares]:
@@ -157,11 +215,13 @@ def _read_fates(tables: TableSet, groups: Names, fleets: Names) -> dict[str, Sha
         return fates
     table, at = _open(tables, "fates", ["detritus", "share"], ["group", "fleet"])
     for row in table.rows:
-        if bool(row[at["group"]]) == bool(row[at["fleet"]]):
+        group = groups.optional(table, row, at["group"])
+        fleet = fleets.optional(table, row, at["fleet"])
+        if bool(group) == bool(fleet):
             raise InputError(f"{table.where(row)}: name either a group or a fleet.")
-        kind, known = ("group", groups) if row[at["group"]] else ("fleet", fleets)
-        fate = fates[kind].setdefault(known.in_cell(table, row, at[kind]), {})
-        if row[at["detritus"]] or row[at["share"]]:  # with neither, everything is exported
+        fate = fates["group" if group else "fleet"].setdefault(str(group or fleet), {})
+        # With neither a pool nor a share, everything is exported.
+        if groups.optional(table, row, at["detritus"]) or not is_missing(row[at["share"]]):
             pool = groups.in_cell(table, row, at["detritus"])
             if pool in fate:
                 raise InputError(f"{table.where(row)}: this share of {pool!r} is given twice.")
@@ -184,8 +244,7 @@ def _read_populations(tables: TableSet, names: Names) -> list[MultiStanza]:
         settings = _given(table, row, at, layout.POPULATION_NUMBERS)
         settings["fixed_fecundity"] = table.flag(row, at["fixed_fecundity"])
         for heading in ("leading", "leading_qb"):
-            if row[at[heading]]:
-                settings[heading] = names.in_cell(table, row, at[heading])
+            settings[heading] = names.optional(table, row, at[heading])
         with located(table.where(row)):
             populations.append(MultiStanza(name, stanzas[name], **settings))
     return populations

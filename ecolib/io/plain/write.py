@@ -5,8 +5,10 @@ from typing import Any
 
 from ecolib.ecopath import FoodWeb, Group
 from ecolib.errors import InputError, listing
-from ecolib.io.cells import clean, folded, key, protect
+from ecolib.io.cells import clean, key, protect
+from ecolib.io.ewe import EWE_SUFFIXES
 from ecolib.io.plain import layout
+from ecolib.io.table import TABLE_SUFFIXES, read_sheets
 from ecolib.io.table_set import Shelf
 from ecolib.io.text import PathLike
 from ecolib.io.writing import csv_bytes, replace_files, target_path, workbook_bytes
@@ -29,6 +31,7 @@ def write_model(web: FoodWeb, path: PathLike) -> Path:
     _check_names(web)
     tables = {role: records for role, records in _tables(web).items() if len(records) > 1}
     if target.suffix.lower() == ".xlsx":
+        _check_workbook(target)
         replace_files({target: workbook_bytes(tables)})
         return target
     _check_folder(target)
@@ -45,8 +48,6 @@ def _check_names(web: FoodWeb) -> None:
     fleets = [fleet.name for fleet in web.fleets]
     for names in (web.names, fleets, [population.name for population in web.populations]):
         read_back = [clean(protect(name)) for name in names]
-        if names is fleets:  # named again in every row of catches, where case is ignored
-            read_back = list(map(folded, read_back))
         lost = [name for name, n in zip(names, read_back, strict=True) if read_back.count(n) > 1]
         if lost or "" in read_back:
             raise InputError(
@@ -55,9 +56,19 @@ def _check_names(web: FoodWeb) -> None:
             )
 
 
+def _check_workbook(file: Path) -> None:
+    """A save replaces the whole workbook, so it must hold nothing but an earlier save."""
+    sheets = read_sheets(file) if file.is_file() else {}
+    if others := [name for name in sheets if key(name) not in layout.TABLES]:
+        raise InputError(
+            f"{file} has the sheets {listing(others)}, which ecolib did not write and a save "
+            "would lose. Choose another name."
+        )
+
+
 def _check_folder(folder: Path) -> None:
     """Never write over, or beside, tables that are not an earlier save of this format."""
-    other_format = (".csv", ".xls", ".xml", ".eiixml", ".ewemdb", ".eweaccdb", ".mdb", ".accdb")
+    other_format = (*TABLE_SUFFIXES, *EWE_SUFFIXES, ".xls", ".xml")
     if folder.is_file() or folder.suffix.lower() in other_format:
         raise InputError(f"{folder}: a model is saved as a folder of tables, or as an .xlsx file.")
     if not folder.is_dir():
@@ -84,6 +95,7 @@ def _tables(web: FoodWeb) -> dict[str, Records]:
         ],
         "groups": _groups(web),
         "diet": _diet(web),
+        "fleets": [["fleet"], *([fleet.name] for fleet in web.fleets)],
         "catches": _catches(web),
         "fates": _fates(web),
         "populations": _populations(web),
