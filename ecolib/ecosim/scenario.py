@@ -133,6 +133,7 @@ class Scenario:
             value = _as_mapping(name, getattr(self, name))
             check = frozen_numbers if isinstance(value, Mapping) else check_number
             set_field(self, name, check(name, value, **limits))
+        _refuse_other_years([getattr(self, name) for name in ("effort", *FORCED)])
         for name in ("effort", *FORCED):
             set_field(self, name, _tidy_history(name, _as_mapping(name, getattr(self, name))))
         set_field(self, "bouts", _tidy_bouts(self.bouts))
@@ -215,6 +216,18 @@ def _merged(old: Any, new: Mapping[Any, Any]) -> dict[Any, Any]:
     kept = old if isinstance(old, Mapping) else {...: old}
     # A new value for a predator also replaces the old values of its links.
     return {k: v for k, v in kept.items() if not (isinstance(k, tuple) and k[1] in new)} | {**new}
+
+
+def _refuse_other_years(settings: list[Any]) -> None:
+    """Every history starts with the run, so pandas objects indexed by other years would shift."""
+    histories = [x for s in settings for x in (s.values() if isinstance(s, Mapping) else [s])]
+    indexes = [x.index for x in histories if isinstance(x, pd.Series | pd.DataFrame) and len(x)]
+    starts = sorted({index[0] for index in indexes if pd.api.types.is_numeric_dtype(index)} - {0})
+    if len(starts) > 1:
+        raise InputError(
+            f"Effort and forced values are indexed from {starts[0]:g} and from {starts[-1]:g}, but "
+            "each starts with the run. Reindex them to the same years."
+        )
 
 
 def _tidy_history(name: str, value: Any) -> Any:

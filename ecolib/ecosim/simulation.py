@@ -101,6 +101,10 @@ def _doubts(run: Run) -> Iterator[str]:
             f"The forced catch of {listing(names[pools['catch_capped']])} was not all taken: "
             f"it needed F above {HIGHEST_FORCED_FISHING:g} a year."
         )
+    for i in np.flatnonzero(pools["forced_biomass"] != layout.NONE):
+        wanted = run._assembly.calendar.drivers[:, pools["forced_biomass"][i]]
+        if ((wanted > 0) & (run._values["biomass"][:-1, i] == 0)).any():
+            yield f"The biomass of {names[i]!r} was not forced while it had no animals to scale."
     for pair in run._assembly.calendar.pairs:
         for stage in ("juveniles", "adults"):
             pool = pools[pair[stage]]

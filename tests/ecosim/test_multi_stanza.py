@@ -3,11 +3,22 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecolib import Fleet, FoodWeb, Forcing, Group, Scenario, Schedule, simulate
+from ecolib import (
+    Fleet,
+    FoodWeb,
+    Forcing,
+    Group,
+    InputError,
+    ModelWarning,
+    Scenario,
+    Schedule,
+    simulate,
+)
 from ecolib.ecopath import MultiStanza, Stanza
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -51,7 +62,7 @@ def test_the_balance_matches_a_sum_over_every_month_of_age(leading, growth):
     ids=str,
 )
 def test_the_baseline_is_steady(settings):
-    run = simulate(pond(**settings).balance(), Scenario.ewe(), years=30)
+    run = simulate(pond(**settings).balance(), Scenario.ewe(), years=100)
     np.testing.assert_allclose(run.relative_biomass, 1, 1e-8)
 
 
@@ -101,3 +112,86 @@ def test_a_hatchery_sets_newborns_whatever_the_stock():
     run = simulate(base, years=20, effort=10, forcing=[hatchery], foraging_rate=0)
     assert run.relative_biomass["adult"].iloc[-1] < 0.5
     assert run.numbers["fry"].iloc[-1] == pytest.approx(2 * usual)
+
+
+def by_hand(numerics, fishing, eggs_forcing):
+    """Each stanza's biomass each month, one age at a time, with constant algae and K = 2."""
+    ewe, last = numerics == "ewe", round(40.3978 / K)
+    ages = range(last + 1)
+    stage = [sum(age >= start for start in STARTS) - 1 for age in ages]
+    curve = [(1 - np.exp(-K * age / 12)) ** 3 for age in range(6000)]
+    alive = [1.0]
+    for age in range(5999):
+        alive.append(alive[-1] * np.exp(-Z[stage[min(age, last)]] / 12))
+    n0 = [*alive[:last], sum(alive[last:])]
+    w0 = [*curve[:last], np.average(curve[last:], weights=alive[last:])]
+    kept = 1 - 3 * K / 12
+    gain = [w0[min(age + 1, last)] - kept * w0[age] for age in ages]
+    slope = (curve[last] - curve[last - 1]) / (curve[last - 1] - curve[last - 2])
+
+    def totals(numbers, each):
+        return np.array(
+            [sum(numbers[a] * each[a] for a in ages if stage[a] == s) for s in range(3)]
+        )
+
+    def eggs(numbers, weights):
+        return sum(n * max(w - 0.09, 0) for n, w in zip(numbers, weights, strict=True))
+
+    mouths = [w ** (2 / 3) for w in w0]
+    n, w, path = n0, w0, [totals(n0, w0)]
+    for f, forcing in zip(fishing, eggs_forcing, strict=True):
+        food = 2 / (1 + totals(n, mouths) / totals(n0, mouths))
+        survival = np.exp(-(np.array(Z) + np.array([0, 0, f - 0.1])) / 12)
+        n = [n[a] * survival[stage[a]] for a in ages]
+        w = [kept * w[a] + gain[a - (ewe and a == last)] * food[stage[a]] for a in ages]
+        before_ageing, oldest = eggs(n, w), np.average(w[-2:], weights=n[-2:])
+        if ewe:
+            s = survival[2]
+            oldest = (s * (curve[last] - slope * curve[last - 1]) + (1 - s) * w[-2]) / (
+                1 - s * slope
+            )
+        n, w = [0, *n[:-2], n[-2] + n[-1]], [0, *w[:-2], oldest]
+        n[0] = forcing * ((before_ageing if ewe else eggs(n, w)) / eggs(n0, w0)) ** 0.8
+        path.append(totals(n, w))
+    return np.array(path) / path[0]
+
+
+@NUMERICS
+def test_a_run_matches_a_plain_calculation_age_by_age(numerics):
+    fishing, eggs = np.repeat([0.6, 0], 48), np.tile([0.5, 1, 2], 32)
+    run = simulate(
+        pond(recruit_power=0.8).balance(),
+        years=8,
+        numerics=numerics,
+        fishing_mortality={"adult": Schedule.monthly(fishing)},
+        forced_biomass={"algae": 1000},
+        forcing=[Forcing("eggs", Schedule.monthly(eggs))],
+    )
+    assert run.relative_biomass["adult"].min() < 0.5
+    np.testing.assert_allclose(run.relative_biomass[STAGES], by_hand(numerics, fishing, eggs), 1e-8)
+
+
+@NUMERICS
+def test_an_extinct_population_stays_so_until_it_is_stocked(numerics):
+    base = pond().balance()
+    fished = simulate(base, years=300, fishing_mortality={"young": 50}, numerics=numerics)
+    assert (fished.biomass.to_numpy() >= 0).all()
+    assert (fished.relative_biomass[STAGES].iloc[-1] < 1e-30).all()
+    gone = {"start": dict.fromkeys(STAGES, 0), "numerics": numerics, "years": 60}
+    assert not simulate(base, **gone).biomass[STAGES].to_numpy().any()
+    stocked = simulate(base, forcing=[Forcing("hatchery", 1)], **gone)
+    np.testing.assert_allclose(stocked.relative_biomass.iloc[-1], 1, 2e-3)
+    with pytest.warns(ModelWarning, match="'adult' was not forced"):
+        simulate(base, forced_biomass={"adult": 1}, **gone)
+
+
+def test_immigration_to_a_stanza_is_named():
+    with pytest.warns(ModelWarning, match="'adult' will decline"):
+        run = simulate(pond().with_group("adult", immigration=0.1).balance(), years=5)
+    assert run.relative_biomass["adult"].iloc[-1] < 0.9
+
+
+def test_histories_indexed_from_different_years_are_refused():
+    early, late = (pd.Series([1.0, 2], index=[year, year + 1]) for year in (1990, 2000))
+    with pytest.raises(InputError, match="from 1990 and from 2000"):
+        simulate(pond().balance(), effort={"net": early}, forced_catch={"young": late})

@@ -118,6 +118,10 @@ def _start_population(
     population: MultiStanza, record: Any, members: list[int], base: Baseline, pools: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, int]:
     groups = [base.web.groups[i] for i in members]
+    for group in groups:
+        if group.immigration:
+            message = f"Stanza {group.name!r} will decline: its immigration is not simulated."
+            warnings.warn(message, ModelWarning, stacklevel=5)
     table = age_table(population, {group.name: group.pb for group in groups})
     numbers = table.numbers * pools["biomass"][members].sum() / (table.numbers @ table.weight)
     cohorts, ages = np.zeros(len(numbers), layout.COHORT), np.zeros(len(numbers), layout.AGE)
