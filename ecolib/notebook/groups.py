@@ -82,7 +82,7 @@ def plot_biomass(
         _, ax = figure("Year", "Biomass (baseline = 1)", size=(7.6, 3.6))
     years = relative.index.to_numpy()
     for name in named:
-        style = {"color": colors[name], "label": plain(name)} | line
+        style: dict[str, Any] = {"color": colors[name], "label": plain(name)} | line
         ax.plot(years, relative[name].to_numpy(), **style)
     if groups is None and len(named) < len(colors):
         others = relative.drop(columns=named).to_numpy()
