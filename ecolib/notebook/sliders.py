@@ -1,6 +1,7 @@
 """Figures that redraw when a slider is released, and stay as pictures in a stored notebook."""
 
 import base64
+import gc
 import html
 import io
 import math
@@ -140,6 +141,10 @@ class LiveFigure:
         self._picture = display(picture, raw=True, display_id=True)
         for widget in self.inputs.values():
             widget.observe(self._redraw, names="value")
+        if not gc.get_freeze_count():
+            # Sweeping the imported libraries for garbage would double the time of some redraws.
+            gc.collect()
+            gc.freeze()
 
     def _redraw(self, _change: object) -> None:
         # Jupyter sends a callback's errors and warnings to a log that readers never open.
