@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -22,14 +23,18 @@ def draw_surveys(
 ) -> Figure:
     """What the trap and its control did (lines), and what the surveys saw (dots)."""
     titles = ("Spawners", "Recruits", "Juvenile survival", "Forage fish")
-    fig, axes = panels(
-        *titles, x="Year", y="Unfished = 1", columns=4, size=(9.6, 3), yscale="log", sharey=True
-    )
+    # A fixed layout and few ticks, to redraw quickly.
+    fig, axes = plt.subplots(1, 4, figsize=(9.6, 3), sharey=True, layout="none")
+    fig.subplots_adjust(left=0.07, right=0.99, bottom=0.16, top=0.9, wspace=0.1)
+    axes[0].set(yscale="log", ylim=(0.003, 30), ylabel="Unfished = 1")
+    axes[0].set_yticks([0.01, 0.1, 1, 10], ["0.01", "0.1", "1", "10"])
+    axes[0].minorticks_off()
     for role, color in _ROLES.items():
         for ax, column in zip(axes, true[role], strict=True):
             ax.plot(true[role][column], color=color, lw=1.4, label=role)
             ax.plot(seen[role][column], ".", color=color, alpha=0.6)
-    for ax in axes:
+    for ax, title in zip(axes, titles, strict=True):
+        ax.set(title=title, xlabel="Year", xticks=[0, 30, 60])
         ax.axvline(deadline, color=COLORS["reference"], ls="--", lw=1)
     axes[0].legend(loc="lower left")
     return fig
