@@ -88,9 +88,9 @@ def test_stocks_may_be_numbered(save):
 
 
 def test_named_columns_settle_an_ambiguity(save):
-    path = save("SSB (CV),when,SSB,0-group\n" + labelled("0.2"))
+    path = save("SSB (old),when,SSB,0-group\n" + labelled("0.2"))
     assert read_stock(path, year="when", spawners="SSB", recruits="0-Group").equals(EXPECTED)
-    with pytest.raises(InputError, match=r"'SSB \(CV\)', 'SSB' could each be spawners"):
+    with pytest.raises(InputError, match=r"'SSB \(old\)', 'SSB' could each be spawners"):
         read_stock(path, recruits="0-group")
 
 
