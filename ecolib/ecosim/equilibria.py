@@ -49,7 +49,7 @@ def equilibrium_curve(
         direction: a single sweep starts from the baseline, at its lowest or highest F.
         reintroduce: a group that falls below a thousandth of this counts as extinct.
         precision: the relative change in any biomass or number that may still be to come.
-        max_years: how long to wait at each step.
+        max_years: how long to wait at each step. Recognising a cycle takes at least 240.
         **settings: any field of `Scenario`. Nothing may vary through time.
 
     Returns:
@@ -64,7 +64,8 @@ def equilibrium_curve(
     check_name("equilibrium_curve", direction, ("both", "up", "down"), kind="direction")
     if "years" in settings or "start" in settings or "series" in settings:
         raise InputError("equilibrium_curve takes no years, start or series. See max_years.")
-    if not isinstance(fishing, Iterable) or not (given := list(fishing)):
+    listed = np.iterable(fishing) and not isinstance(fishing, str)
+    if not listed or not (given := list(fishing)):
         raise InputError("fishing must list one or more values of F, such as [0, 0.2, 0.4].")
     levels = sorted({check_number("fishing", F, at_least=0) for F in given})
     if not isinstance(base, Baseline) or not isinstance(scenario, Scenario | None):
@@ -180,11 +181,11 @@ class _Search:
         owner = np.array([*range(len(self.names)), *self.stages])
         third = len(relative) // 3
         earlier, later = relative[-2 * third : -third], relative[-third:]
-        peak = later.max(axis=0)
-        fading = (peak < GONE * self.reintroduce) & (peak <= earlier.max(axis=0))
         gone = np.zeros(len(self.names), bool)
         for members in self.populations:
-            gone[members] = fading[np.isin(owner, members)].all()
+            theirs = np.isin(owner, members)  # together, since an empty stage cannot keep falling
+            peak = later[:, theirs].max()
+            gone[members] = peak < GONE * self.reintroduce and peak <= earlier[:, theirs].max()
         present = ~gone[owner]
         return np.log(earlier[:, present] + 1e-300), np.log(later[:, present] + 1e-300), gone
 

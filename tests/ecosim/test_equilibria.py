@@ -152,6 +152,18 @@ def test_alternative_states_show_and_depend_on_the_reintroduction():
     assert common.biomass.iloc[-1] == pytest.approx(1, rel=1e-4)
 
 
+def test_a_stock_without_juveniles_is_extinct_and_not_steady_at_zero():
+    settings = apex(search="numbers") | {"forced_biomass": {"Juvenile apex": 0}}
+    curve = equilibrium_curve(SEA, fishing=[1], direction="up", **settings)
+    assert (curve.status[0], curve.biomass[0]) == ("extinct", 0)
+
+
+@pytest.mark.parametrize("fishing", ["12", np.array(1.0)])
+def test_fishing_must_be_a_list(fishing):
+    with pytest.raises(InputError, match="must list one or more"):
+        equilibrium_curve(SEA, fishing=fishing, **apex())
+
+
 def test_an_extinct_split_pool_is_reintroduced_with_its_cohorts():
     curve = equilibrium_curve(SEA, fishing=[1, 40], **apex(search="numbers", fecundity_power=0.5))
     assert list(curve.status) == ["steady", "extinct", "extinct", "steady"]
