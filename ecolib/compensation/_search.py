@@ -1,5 +1,6 @@
 """Roots and slopes of a function of density whose scale is unknown."""
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecolib.compensation._checks import Array
-from ecolib.compensation.curves import Constant, Function, evaluate
+from ecolib.compensation.curves import Constant, Curve, Function, evaluate
+from ecolib.errors import ModelWarning
 
 NOISE = 1e-14  # a dimensionless excess smaller than this is rounding error
 _DECADES: Array = np.logspace(-200, 200, 401)
@@ -24,6 +26,15 @@ class Scan(NamedTuple):
     roots: list[float]
     densities: Array
     values: Array
+    jumps: list[float]  #: where the function changes sign without passing through zero
+
+    def gaps(self) -> list[float]:
+        """Where a density that rises with a positive excess, or falls, meets undefined values."""
+        x, y = self.densities, self.values
+        rising, falling = np.isnan(y[1:]) & (y[:-1] > 0), np.isnan(y[:-1]) & (y[1:] < 0)
+        edges = np.concatenate([x[:-1][rising], x[1:][falling]])
+        # Further out it is the arithmetic that fails, not the function.
+        return [float(edge) for edge in edges if 1e-30 < edge < 1e30]
 
 
 @np.errstate(all="ignore")
@@ -42,7 +53,7 @@ def scan(excess: Callable[[Array], Array], may_cross: MayCross | None = None) ->
         return float(excess(np.asarray(density)))
 
     brackets = [(x[i], x[i + 1]) for i in np.flatnonzero(y[:-1] * y[1:] < 0)]
-    roots = []
+    roots, jumps = [], []
     for i in _near_misses(y):
         turn = _turning_point(at, x[i - 1], x[i + 1], np.sign(y[i]))
         if abs(at(turn)) <= NOISE:
@@ -51,9 +62,11 @@ def scan(excess: Callable[[Array], Array], may_cross: MayCross | None = None) ->
             brackets += [(x[i - 1], turn), (turn, x[i + 1])]
     for left, right in brackets:
         root = brentq(at, left, right, xtol=1e-300, rtol=1e-15, maxiter=2000)
-        if abs(at(root)) < 1e-6:  # otherwise the function jumps across zero
+        if abs(at(root)) < 1e-6:
             roots.append(root)
-    return Scan(sorted(map(float, roots)), densities, values)
+        else:
+            jumps.append(float(root))
+    return Scan(sorted(map(float, roots)), densities, values, jumps)
 
 
 def _sample(excess: Callable[[Array], Array], may_cross: MayCross | None) -> tuple[Array, Array]:
@@ -104,6 +117,8 @@ def log_slope(function: Function, density: float) -> float:
     if isinstance(function, Constant):
         return 0.0
     above, below = evaluate(function, density * np.exp([_STEPS, -_STEPS]))
+    if not isinstance(function, Curve):
+        _warn_of_steps(density, above, float(evaluate(function, density)), below)
     central = (above - below) / (2 * _STEPS)
     slopes = central[1:] + (central[1:] - central[:-1]) / 15
     rounding = (2e-16 * (above + below) / _STEPS)[2:]
@@ -114,3 +129,14 @@ def log_slope(function: Function, density: float) -> float:
     apart = np.abs(slopes[:, None] - slopes) > 1000 * (error[:, None] + error)
     error[np.triu(apart).any(axis=1)] = np.inf
     return float(slopes[np.argmin(error)])
+
+
+def _warn_of_steps(density: float, above: Array, here: float, below: Array) -> None:
+    """A staircase slopes on both sides from afar, but is flat close up."""
+    sloping = (above[0] - here) * (here - below[0]) > (1e-4 * here) ** 2
+    if sloping and here in (above[-1], below[-1]):
+        message = (
+            f"A function moves in steps near density {density:.6g}, so the eigenvalue and "
+            "sensitivities are unreliable. Return unrounded, double-precision values."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)

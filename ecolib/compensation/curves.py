@@ -24,6 +24,8 @@ class Curve(ABC):
 
     def __call__(self, density: ArrayLike) -> Any:
         with np.errstate(all="ignore"):
+            if isinstance(density, float) and 0 <= density < math.inf:  # quicker, in a loop
+                return self.formula(np.asarray(density))[()]
             return self.formula(check_densities("density", density))[()]
 
     @abstractmethod
@@ -141,6 +143,8 @@ def _value_or_nan(function: Function, density: float) -> float:
         value = function(density)
     except (ArithmeticError, LookupError, ValueError):  # overflow, or outside a table
         return math.nan
+    if isinstance(value, complex):  # Python's fractional power of a negative number
+        return math.nan
     return float(value)
 
 
@@ -152,11 +156,48 @@ def check_function(owner: Any, name: str) -> None:
     remedy = "Give a function of one density that returns one number, such as BevertonHolt(100)."
     if not callable(function):
         raise InputError(f"{label} is {function!r}, which is not a function. {remedy}")
+    densities: Array = np.logspace(-200, 200, 401)
+    usual = slice(190, 211)
     try:
         with np.errstate(all="ignore"):
-            values = evaluate(function, 10.0 ** np.arange(-200, 201))
+            values, again = evaluate(function, densities), evaluate(function, densities[usual])
     except (TypeError, ValueError) as error:
         raise InputError(f"{label} cannot be used ({error}). {remedy}") from error
+    if not np.allclose(values[usual], again, rtol=1e-9, atol=0, equal_nan=True):
+        raise InputError(f"{label} gives different values for one density. Remove its randomness.")
     # A function may be 0 everywhere, as adult survival is in a fish that spawns once.
     if not (values > 0).any() and _value_or_nan(function, np.float64(1.0)) != 0:
         raise InputError(f"{label} is negative or undefined at every density tried. {remedy}")
+    if floor := _rounding_floor(function, densities, values):
+        object.__setattr__(owner, name, _Levelled(function, floor))
+
+
+@dataclass(frozen=True)
+class _Levelled:
+    """A user's function, held level below the density at which rounding takes it over."""
+
+    function: Function
+    floor: float
+
+    def __call__(self, density: Any) -> Any:
+        return self.function(np.maximum(density, self.floor))
+
+
+@np.errstate(all="ignore")
+def _rounding_floor(function: Function, densities: Array, values: Array) -> float:
+    """Where a form such as (1 - exp(-x))/x is near its limit yet still smooth; otherwise 0.
+
+    As density falls such a form levels off, turns into a sawtooth and then gives exactly 0.
+    The teeth would pass for equilibria.
+    """
+    first = int(np.argmax(values > 0))
+    if not 0 < first < len(values) - 13 or values[first - 1] != 0:
+        return 0.0
+    teeth = np.diff(np.log(evaluate(function, densities[first] * np.geomspace(1, 30, 64))))
+    rises, falls = np.sum(teeth > 1e-3), np.sum(teeth < -1e-3)
+    change = np.nan_to_num(np.abs(np.diff(np.log(values[first : first + 13]))), nan=np.inf)
+    if min(rises, falls) < 5 or change.min() > 1e-6:
+        return 0.0
+    # Go on up to where the function's own change swamps the rounding.
+    level = np.flatnonzero(change <= 1e-6)[-1]
+    return float(densities[first + level + np.argmax(change[level:] > 1e-5)])

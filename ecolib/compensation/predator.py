@@ -19,6 +19,7 @@ _WITHOUT_EQUILIBRIUM = {
     "predator lost": "the fodder fish cannot feed the predator. Lower predator_death",
     "fodder lost": "the predator lives on its second prey alone. Raise recruitment",
     "unbounded": "nothing stops the fodder fish growing. Add compensation through f",
+    "no steady state": "f, crowding or response has a jump or a gap. Make them continuous",
 }
 
 
@@ -81,7 +82,15 @@ class FodderPredator:
         for name in ("efficiency", "predator_death"):
             check_field(self, name, above=0)
         for name in ("response", "f", "crowding"):
+            if name != "response" and getattr(self, name) is None:
+                object.__setattr__(self, name, Constant())
             check_function(self, name)
+        with np.errstate(all="ignore"):
+            if self.efficiency * evaluate(self.response, np.float64(0)) >= self.predator_death:
+                raise InputError(
+                    "FodderPredator: response feeds the predator even with no fodder fish. Give "
+                    "the prey killed per predator per year, which is 0 at density 0."
+                )
         if not isinstance(self.second_prey, SecondPrey | None):
             raise InputError(f"second_prey must be a SecondPrey or None, not {self.second_prey!r}.")
 
@@ -91,9 +100,14 @@ class FodderPredator:
 
     @property
     def status(self) -> str:
-        """One of "coexisting", "predator lost", "fodder lost", "not viable" and "unbounded"."""
+        """One of "coexisting", "predator lost", "fodder lost", "not viable" and "unbounded".
+
+        It is "no steady state" if the outcome turns on a jump or a gap in one of the functions.
+        """
         if self._regulated():
             return "coexisting"
+        if self._meets_jump_or_gap():
+            return "no steady state"
         unfished = self._without_predators.values
         if unfished[~np.isnan(unfished)][-1] > NOISE:
             return "unbounded"
@@ -246,9 +260,20 @@ class FodderPredator:
         return scan(lambda fodder: self._fodder_growth(fodder) / rate)
 
     @cached_property
+    def _with_predators(self) -> Scan:
+        # Fodder fish increase where their predators decline.
+        return scan(lambda fodder: -self._predator_excess(fodder))
+
+    @np.errstate(all="ignore")
+    def _meets_jump_or_gap(self) -> bool:
+        alone, hunted = self._without_predators, self._with_predators
+        in_reach = self._fodder_growth(np.array(hunted.jumps + hunted.gaps())) > 0
+        return bool(alone.jumps or alone.gaps() or in_reach.any())
+
+    @cached_property
     def _states(self) -> list[tuple[PredatorEquilibrium, bool]]:
         with np.errstate(all="ignore"):
-            roots = [np.float64(root) for root in scan(self._predator_excess).roots]
+            roots = [np.float64(root) for root in self._with_predators.roots]
             surplus = [a for a in roots if self._fodder_growth(a) > NOISE * self.recruitment]
             return [self._describe(fodder) for fodder in surplus]
 
@@ -282,6 +307,11 @@ class FodderPredator:
         if self.status == "coexisting":
             end = min(self._regulated(), key=lambda e: abs(math.log(e.fodder / fodder)))
             return end.fodder, end.predators, "stable" if end.stable else "unstable"
+        if self.status == "no steady state":
+            reason = _WITHOUT_EQUILIBRIUM[self.status]
+            raise InputError(
+                f"With recruitment = {self.recruitment:g} there is no result: {reason}."
+            )
         if self.status == "predator lost":
             return self._without_predators.roots[-1], 0.0, self.status
         if self.status == "unbounded":

@@ -25,7 +25,7 @@ from ecolib.errors import (
 _SHARE_ON_B = {"b": 1.0, "s": 0.0, "both": 0.5}
 _WITHOUT_EQUILIBRIUM = {
     "not viable": "adults never replace themselves. Raise b, s or s_adult",
-    "unbounded": "it grows without limit. Add compensation through f or g, or lower b",
+    "unbounded": "it grows without limit. Add compensation through f or g, or lower b or s_adult",
     "neutral": "births balance deaths over a whole range of densities. Add compensation",
     "no steady state": "growth ends at a jump or a gap in f, g or h. Make them continuous",
 }
@@ -194,6 +194,14 @@ class SingleSpecies:
             ahead = [e for e in self._regulated() if e.adults > adults * (1 - 1e-9)]
         else:
             ahead = [e for e in self._regulated()[::-1] if e.adults < adults * (1 + 1e-9)]
+        # A billionfold change counts as extinction or escape, whatever lies beyond it.
+        end = ahead[0].adults if ahead else adults * (1e9 if rising else 1e-9)
+        for obstacle in self._scan.jumps + self._scan.gaps():
+            if min(adults, end) < obstacle < max(adults, end):
+                raise InputError(
+                    f"With b = {self.b:g} and s = {self.s:g} the population meets a jump or a gap "
+                    f"in f, g or h near {obstacle:.6g} adults. Make them continuous there."
+                )
         if not ahead:
             return (math.inf, "unbounded") if rising else (0.0, "extinct")
         return ahead[0].adults, "stable" if ahead[0].stable else "unstable"
@@ -218,11 +226,9 @@ class SingleSpecies:
         # Only f and g together can make F rise while each of them falls.
         both = not isinstance(self.f, Constant) and not isinstance(self.g, Constant)
         found = scan(lambda a: self._growth(a) - 1, self._may_cross if both else None)
-        undefined = np.isnan(found.values)
-        if undefined.all():
+        if np.isnan(found.values).all():
             raise InputError("f, g and h are never all defined at once. Check their units.")
-        edges = found.densities[1:][undefined[1:] & (found.values[:-1] > 0)]
-        if edges.size:
+        if edges := found.gaps():
             message = f"An equilibrium may be missed, because {_undefined_at(edges[0])}"
             warnings.warn(message, ModelWarning, stacklevel=2)
         return found
