@@ -2,12 +2,12 @@
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ecolib.errors import InputError, ModelWarning
+from ecolib.errors import InputError
 from ecolib.io.cells import is_number
+from ecolib.io.notes import warn
 from ecolib.io.table import Row, Sheet
 
 MAX_YEARS = 10_000
@@ -105,9 +105,7 @@ def _check(sheet: Sheet, rows: Sequence[Row], clock: Clock, stated: bool | None)
             "types, add a row 'Interval' that says Annual or Monthly."
         )
     if skips:
-        warnings.warn(
+        warn(
             f"{sheet.where(skips[0])}: the dates skip to {skips[0][0]}. Rows are placed by their "
-            "dates, whereas EwE would take them as consecutive.",
-            ModelWarning,
-            stacklevel=2,
+            "dates, whereas EwE would take them as consecutive."
         )

@@ -11,8 +11,9 @@ from xml.etree.ElementTree import Element
 from ecolib.ecopath import FoodWeb
 from ecolib.errors import InputError
 from ecolib.io.ewe.safe_xml import parse
-from ecolib.io.ewe.tables import Notes, Record, Roster, Tables
+from ecolib.io.ewe.tables import Record, Roster, Tables
 from ecolib.io.ewe.web import DETRITUS, build_web
+from ecolib.io.notes import Notes
 from ecolib.io.text import read_bytes
 
 # EwE's column for each of EcoBase's tags.

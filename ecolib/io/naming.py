@@ -1,14 +1,11 @@
 """Matching the names in one table to those in another, and saying where a fault is."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ecolib.ecopath import FoodWeb
-from ecolib.ecopath.stanzas import APPROXIMATION, implied_inputs
 from ecolib.ecopath.web import MAX_GROUPS
-from ecolib.errors import InputError, ModelWarning, check_name, listing
+from ecolib.errors import InputError, check_name
 from ecolib.io.cells import folded, is_missing, key
 from ecolib.io.table import Row, Table
 
@@ -77,30 +74,6 @@ def rows_by_name(
             raise InputError(f"{table.source} is over the limit of {MAX_GROUPS:,} groups.")
         found[name] = row
     return found
-
-
-def warn_of_unused_stanza_inputs(web: FoodWeb, where: str) -> None:
-    """Only a leading stanza's biomass and Q/B count, so an edit to another's would do nothing."""
-    groups, unused = {group.name: group for group in web.groups}, []
-    for population in web.populations:
-        try:
-            implied = implied_inputs(population, groups)
-        except InputError:  # the balance says what an unfinished population lacks
-            continue
-        unused += [
-            f"{label} of {name}: {given:.4g} becomes {value:.4g}"
-            for name, values in implied.items()
-            for label, value in zip(("biomass", "qb"), values, strict=True)
-            if (given := getattr(groups[name], label))
-            and abs(given - value) > APPROXIMATION * value
-        ]
-    if unused:
-        warnings.warn(
-            f"{where}: a stanza's biomass and Q/B follow from growth and the leading stanza's, so "
-            f"these are not used: {listing(unused, most=8)}. Empty them, or let that stanza lead.",
-            ModelWarning,
-            stacklevel=4,
-        )
 
 
 @contextmanager

@@ -4,14 +4,14 @@ Rpath counts columns and rows by position, so headings may be mangled or match n
 are used here only to notice a table whose order differs from the model's.
 """
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 from ecolib.ecopath import Fleet, FoodWeb, Group
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError, listing
 from ecolib.io.cells import is_missing, is_number, key
 from ecolib.io.naming import Names, located, rows_by_name
+from ecolib.io.notes import warn
 from ecolib.io.rpath_stanzas import with_populations
 from ecolib.io.table import Row, Table
 from ecolib.io.table_set import TableSet
@@ -200,10 +200,8 @@ def _in_order(
             f"{listing(absent) or 'none'}. Give each group one {what}, in the model's order."
         )
     taken = [f"{label} for {n}" for label, f, n in zip(labels, found, names, strict=True) if not f]
-    warnings.warn(
+    warn(
         f"{table.source}: some {what}s name no group, and are taken by position, as Rpath would: "
-        f"{listing(taken)}.",
-        ModelWarning,
-        stacklevel=2,
+        f"{listing(taken)}."
     )
     return {name: i for i, name in enumerate(names)}

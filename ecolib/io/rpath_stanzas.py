@@ -1,15 +1,15 @@
 """The multi-stanza tables of an Rpath set."""
 
 import math
-import warnings
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 from ecolib.ecopath import FoodWeb, MultiStanza, Stanza
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError, listing
 from ecolib.io.cells import is_missing
-from ecolib.io.naming import Names, located, rows_by_name, warn_of_unused_stanza_inputs
+from ecolib.io.naming import Names, located, rows_by_name
+from ecolib.io.notes import warn, warn_of_unused_stanza_inputs
 from ecolib.io.table import Row, Table
 from ecolib.io.table_set import TableSet
 
@@ -81,7 +81,7 @@ def _population(species: Table, row: Row, stages: Table, members: dict[str, Row]
         if (value := species.number(row, species.find(heading))) is not None
     }
     if any(species.number(row, species.find(heading)) for heading in _MATURITY_OGIVE):
-        _warn(f"{species.where(row)}: gradual maturity is not modelled; {name!r} matures at Wmat.")
+        warn(f"{species.where(row)}: gradual maturity is not modelled; {name!r} matures at Wmat.")
     growth_k = species.required_number(row, species.column("VBGF_Ksp"))
     ages = {group: stages.whole_number(r, stages.column("First")) for group, r in members.items()}
     with located(f"{species.where(row)} and {stages.source}"):
@@ -92,7 +92,7 @@ def _population(species: Table, row: Row, stages: Table, members: dict[str, Row]
 def _mortality(stages: Table, row: Row, pb: float | None) -> float | None:
     z = stages.amount(row, stages.column("Z"))
     if z is not None and pb is not None and not math.isclose(z, pb, rel_tol=1e-3):
-        _warn(
+        warn(
             f"{stages.where(row)}: Z is {z:g} but the model gives this stanza a PB of {pb:g}. "
             "They are one quantity; Z is used."
         )
@@ -103,11 +103,7 @@ def _warn_of_old_pairs(tables: TableSet) -> None:
     pairs = None if "stanzas" in tables else _filled(tables, "juveniles", "StanzaName")
     if pairs is not None:
         names = listing(row[pairs.column("StanzaName")] for row in pairs.rows)
-        _warn(
+        warn(
             f"{pairs.source}: the juveniles and adults of {names} are read as separate pools. "
             "To link them, give Rpath's present 'stanzas' and 'stanza_groups' tables."
         )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=2)

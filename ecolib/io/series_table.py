@@ -10,8 +10,8 @@ from ecolib.ecosim.series import Series, TimeSeries
 from ecolib.errors import InputError
 from ecolib.io.cells import is_missing, is_number, key
 from ecolib.io.clock import read_clock, starts_with_date
-from ecolib.io.ewe.tables import Notes
 from ecolib.io.naming import located
+from ecolib.io.notes import Notes
 from ecolib.io.series_types import (
     NEGATIVES,
     SERIES_TYPES,

@@ -1,12 +1,12 @@
 """Finding the tables that make up one model: files in a folder, or sheets in a workbook."""
 
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError, listing
+from ecolib.io.notes import warn
 from ecolib.io.table import TABLE_SUFFIXES, Sheet, read_sheet, read_sheets
 
 Roles = Mapping[str, Sequence[str]]  # what a table holds -> the words that mark its name
@@ -98,11 +98,9 @@ def warn_of_strays(shelf: Shelf, tables: TableSet, roles: Roles, anchors: Sequen
         and found[0] not in tables
     ]
     if strays:
-        warnings.warn(
+        warn(
             f"{shelf.place}: {listing(strays)} not read, since the name does not match the "
-            f"model's other tables ({tables.name!r}). Rename it if it belongs to this model.",
-            ModelWarning,
-            stacklevel=4,
+            f"model's other tables ({tables.name!r}). Rename it if it belongs to this model."
         )
 
 

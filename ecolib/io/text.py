@@ -3,10 +3,10 @@
 import codecs
 import os
 import re
-import warnings
 from pathlib import Path
 
-from ecolib.errors import InputError, ModelWarning
+from ecolib.errors import InputError
+from ecolib.io.notes import warn
 
 PathLike = str | os.PathLike[str]
 
@@ -121,11 +121,9 @@ def _decode_code_page(data: bytes, source: str) -> str:
         except UnicodeDecodeError:
             continue
         example = words.decode(encoding, errors="replace")[:40]
-        warnings.warn(
+        warn(
             f"{source} does not say which encoding it has; the code page {encoding} was assumed, "
-            f"giving {example!r}. Numbers are not affected. If names look wrong: {_SAVE_AS_UTF8}",
-            ModelWarning,
-            stacklevel=2,
+            f"giving {example!r}. Numbers are not affected. If names look wrong: {_SAVE_AS_UTF8}"
         )
         return text
     raise InputError(f"{source} is in an encoding that cannot be identified. {_SAVE_AS_UTF8}")

@@ -8,8 +8,9 @@ from ecolib.ecosim.series import TimeSeries
 from ecolib.io.ewe import access, eiixml
 from ecolib.io.ewe.scenario import build_scenario
 from ecolib.io.ewe.series import build_time_series
-from ecolib.io.ewe.tables import Notes, Tables
+from ecolib.io.ewe.tables import Tables
 from ecolib.io.ewe.web import build_web
+from ecolib.io.notes import Notes
 from ecolib.io.text import read_bytes
 
 EWE_SUFFIXES = (".eiixml", ".ewemdb", ".eweaccdb", ".mdb", ".accdb")

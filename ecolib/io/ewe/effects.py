@@ -10,7 +10,8 @@ from ecolib.ecosim.forcing import Forcing, Mediation
 from ecolib.ecosim.schedule import Schedule
 from ecolib.errors import InputError
 from ecolib.io.ewe.shapes import Shapes
-from ecolib.io.ewe.tables import Notes, Record, Roster, Tables
+from ecolib.io.ewe.tables import Record, Roster, Tables
+from ecolib.io.notes import Notes
 
 MOST_FUNCTIONS = 5  # on one link; EwE ignores any more
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 from ecolib.ecopath import Group, MultiStanza, Stanza
 from ecolib.ecopath.stanzas import APPROXIMATION, AgeTable, age_table, implied_inputs, oldest_growth
 from ecolib.errors import InputError
-from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id, distinct
+from ecolib.io.ewe.tables import Record, Roster, Tables, by_id, distinct
 from ecolib.io.naming import located
+from ecolib.io.notes import Notes
 
 
 def build_populations(

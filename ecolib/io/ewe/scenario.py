@@ -10,9 +10,10 @@ from ecolib.errors import InputError
 from ecolib.io.ewe import effects
 from ecolib.io.ewe.effects import Context
 from ecolib.io.ewe.shapes import Shapes
-from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id, keyed
+from ecolib.io.ewe.tables import Record, Roster, Tables, by_id, keyed
 from ecolib.io.ewe.web import build_web
 from ecolib.io.naming import located
+from ecolib.io.notes import Notes
 
 Link = tuple[str, str]
 

@@ -4,8 +4,9 @@ from typing import Any
 
 from ecolib.ecosim.series import TimeSeries
 from ecolib.errors import InputError
-from ecolib.io.ewe.tables import Notes, Record, Roster, Tables, by_id
+from ecolib.io.ewe.tables import Record, Roster, Tables, by_id
 from ecolib.io.naming import located
+from ecolib.io.notes import Notes
 from ecolib.io.series_types import NEGATIVES, SERIES_TYPES, ewe_series, has_negatives
 
 MOST_POINTS = 120_000  # ten thousand years of months

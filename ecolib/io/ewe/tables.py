@@ -1,7 +1,6 @@
 """EwE's tables, whichever kind of file held them. Names of tables and columns ignore case."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ecolib.ecopath.web import MAX_GROUPS
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError, listing
 from ecolib.io.naming import Names
 
 UNKNOWN = -9999  # EwE's mark for a value that was not entered
@@ -142,23 +141,6 @@ class Roster:
                 "number. Correct the model in EwE and save it again."
             )
         return self.names[identifier]
-
-
-class Notes:
-    """What a reader must tell the user, gathered into one warning."""
-
-    def __init__(self) -> None:
-        self._names: dict[str, list[str]] = {}
-
-    def add(self, note: str, *names: str) -> None:
-        """Note something about these groups or fleets, if there are any."""
-        if names:
-            self._names.setdefault(note, []).extend(names)
-
-    def warn(self, opening: str) -> None:
-        if self._names:
-            notes = (f"{note} ({listing(names, most=8)})" for note, names in self._names.items())
-            warnings.warn(f"{opening} {'; '.join(notes)}.", ModelWarning, stacklevel=4)
 
 
 def records(

@@ -13,6 +13,7 @@ from ecolib.errors import InputError, ModelWarning, listing
 from ecolib.io.cells import key, without_units
 from ecolib.io.grids.grid import Grid
 from ecolib.io.naming import Names, located
+from ecolib.io.notes import warn
 from ecolib.io.table_set import TableSet
 
 ROLES = {
@@ -70,11 +71,9 @@ def read_web(tables: TableSet) -> FoodWeb:
         web = FoodWeb(groups, fleets, name=tables.name or tables.place.resolve().stem)
     web = _with_fates(web, tables, assumed)
     if assumed:
-        warnings.warn(
+        warn(
             f"{tables.place}: the grids do not hold the whole model, so it is assumed that "
-            f"{'; '.join(assumed)}. The model's database has all of this.",
-            ModelWarning,
-            stacklevel=3,
+            f"{'; '.join(assumed)}. The model's database has all of this."
         )
     return web
 

@@ -1,15 +1,15 @@
 """A scenario from EwE's Ecosim grids. What they do not set keeps EwE's default."""
 
-import warnings
 from typing import Any
 
 from ecolib.ecopath import FoodWeb
 from ecolib.ecosim.scenario import Scenario
 from ecolib.ecosim.schedule import Schedule
-from ecolib.errors import InputError, ModelWarning, listing
+from ecolib.errors import InputError, listing
 from ecolib.io.clock import read_clock
 from ecolib.io.grids.grid import Grid
 from ecolib.io.naming import Names, located
+from ecolib.io.notes import warn
 from ecolib.io.table import Sheet
 from ecolib.io.table_set import TableSet
 
@@ -50,11 +50,8 @@ def read_scenario(tables: TableSet, web: FoodWeb | None) -> Scenario:
         with located(sheet.source):
             scenario = scenario.updated(**settings)
     if left_out:
-        warnings.warn(
-            f"{tables.place}: a run will differ from EwE's, as it leaves out "
-            f"{'; '.join(left_out)}.",
-            ModelWarning,
-            stacklevel=3,
+        warn(
+            f"{tables.place}: a run will differ from EwE's, as it leaves out {'; '.join(left_out)}."
         )
     return scenario
 
@@ -73,11 +70,9 @@ def _vulnerabilities(grid: Grid, web: FoodWeb | None) -> dict[str, Any]:
         diets = {group.name: group.diet for group in web.groups}
         links = {link: k for link, k in links.items() if diets[link[1]].get(link[0])}
     elif links and None not in cells.values():
-        warnings.warn(
+        warn(
             f"{grid.table.source} has a value in every cell, also where nothing is eaten. "
-            "Pass model= to read_scenario, so that only real feeding links are kept.",
-            ModelWarning,
-            stacklevel=4,
+            "Pass model= to read_scenario, so that only real feeding links are kept."
         )
     return {"vulnerability": links}
 

@@ -9,7 +9,8 @@ from typing import Any
 from ecolib.ecopath import Fleet, FoodWeb, Group, MultiStanza, Stanza
 from ecolib.errors import InputError, check_name, listing
 from ecolib.io.cells import folded, is_missing, key, without_units
-from ecolib.io.naming import Names, located, rows_by_name, warn_of_unused_stanza_inputs
+from ecolib.io.naming import Names, located, rows_by_name
+from ecolib.io.notes import warn_of_unused_stanza_inputs
 from ecolib.io.plain import layout
 from ecolib.io.table import Row, Table
 from ecolib.io.table_set import Shelf, TableSet
@@ -60,9 +61,8 @@ def _open(
         if column not in at.values() and (heading or any(row[column] for row in table.rows)):
             where = f"{table.where(table.header)} (put remarks under 'notes')"
             check_name(where, heading, list(at), kind="column")
-    for heading, column in at.items():
-        if column is not None and heading != "notes":
-            _refuse_other_units(table, column, "month" if heading == "start_age" else "year")
+        elif column != at["notes"]:
+            _refuse_other_units(table, column, "month" if column == at.get("start_age") else "year")
     return table, at
 
 
