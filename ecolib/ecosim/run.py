@@ -120,7 +120,9 @@ class Run:
         values = np.zeros((len(self._years), len(names.prey)))
         np.add.at(values.T, self._assembly.diet_link, self._replay().flows.T)
         links = [groups[names.prey].rename("prey"), groups[names.predator].rename("predator")]
-        table = pd.DataFrame(values, index=self._years.view(), columns=pd.MultiIndex.from_arrays(links))
+        table = pd.DataFrame(
+            values, index=self._years.view(), columns=pd.MultiIndex.from_arrays(links)
+        )
         return table.sort_index(axis="columns")
 
     @property

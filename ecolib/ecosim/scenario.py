@@ -99,6 +99,7 @@ class Scenario:
         numerics: "accurate" solves the equations to `tolerance`. "ewe" copies EwE's approximations,
             to reproduce one of its runs: one step a month, pools that turn over 24 times a year
             lagging behind their equilibrium, and its bookkeeping for multi-stanza populations.
+            Scenarios read from EwE's files have "ewe".
     """
 
     name: str = ""
@@ -168,7 +169,7 @@ class Scenario:
 
     @classmethod
     def ewe(cls, **changes: Any) -> Self:
-        """The defaults of EwE 6, with any changes."""
+        """The default model of EwE 6, solved accurately, with any changes."""
         defaults = cls(
             foraging_rate=0.5,
             min_foraging_time=0.01,

@@ -30,6 +30,8 @@ _FAILURES = {
     "imported food, or forcing that removes its limits",
     layout.STUCK: "{group!r} changed too violently to integrate. Lower the highest "
     "vulnerabilities, or check that group's rates",
+    layout.OVERSHOT: "{group!r} changed too fast for EwE's single step a month. Pass "
+    "numerics='accurate'",
     layout.UNSETTLED: "{group!r} found no moving equilibrium. Leave out equilibrate_above",
 }
 

@@ -34,7 +34,9 @@ def load(model: str) -> tuple[Baseline, Scenario, TimeSeries]:
     path = datasets.ewe_model(download)
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         base = read_model(path).balance()
-        return base, read_scenario(path, scenario), read_time_series(path, series)
+        # The search tries K up to 1,000, too much to trust to EwE's single step.
+        settings = read_scenario(path, scenario).updated(numerics="accurate")
+        return base, settings, read_time_series(path, series)
 
 
 def refit(base: Baseline, scenario: Scenario, series: TimeSeries, by: Any) -> dict[str, list[Fit]]:

@@ -228,3 +228,10 @@ def test_a_run_that_diverges_raises():
     weed = FoodWeb([Group("weed", kind="producer", biomass=1, pb=10)]).balance()
     with pytest.raises(SimulationError, match=r"In year 2\.8, 'weed' grew without bound"):
         simulate(weed, max_production=1, forcing=Forcing("production", 2))
+
+
+def test_ewes_single_step_raises_where_it_would_be_unstable():
+    settings = {"years": 2, "fishing_mortality": {"fish": 40}}
+    with pytest.raises(SimulationError, match=r"'fish' changed too fast.*'accurate'"):
+        simulate(CHAIN, numerics="ewe", **settings)
+    assert simulate(CHAIN, **settings).biomass["fish"].is_monotonic_decreasing

@@ -150,6 +150,7 @@ def test_the_scenario_is_ewes_defaults_with_what_was_changed(save, tables):
     row_of(tables, "EcosimScenarioGroup", EcopathGroupID=ADULT).update(CmCo=3, Pbmaxs=9)
     row_of(tables, "EcosimScenarioGroup", EcopathGroupID=ALGAE).update(FtimeMax=0, Pbmaxs=5)
     assert read_scenario(save()) == Scenario.ewe(
+        numerics="ewe",
         name="Fitted",
         years=3,
         vulnerability={("Krill", COD): 7},

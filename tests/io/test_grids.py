@@ -158,6 +158,7 @@ def test_a_diet_from_another_version_is_refused(grids):
 @pytest.mark.filterwarnings("error")
 def test_scenario_grids_change_ewes_defaults(grids):
     assert read_scenario(grids) == Scenario.ewe(
+        numerics="ewe",
         name="Bay",
         years=1,
         vulnerability={("Krill", "Cod"): 5, ("Mud", "Krill"): 1.5},

@@ -41,18 +41,19 @@ def test_generic_37s_corals_differ_because_ewe_makes_mixotrophs_consumers(compar
 
 
 def test_tampa_bay_with_ewes_approximations(compare):
-    found = compare("Tampa_Bay", numerics="ewe")
+    found = compare("Tampa_Bay")
     assert found.shape == (612, 52)
     assert np.median(found) < 3e-5
     assert found.max(axis=None) < 0.004
 
 
 def test_tampa_bay_solved_accurately_differs_by_ewes_lag(compare):
-    found = compare("Tampa_Bay")
+    found = compare("Tampa_Bay", numerics="accurate")
     assert np.median(found) == pytest.approx(0.027, abs=0.001)
     assert found.max().idxmax() == "Micro Zoolplankton"
     # The difference is EwE's step, and not ours.
-    np.testing.assert_allclose(found, compare("Tampa_Bay", tolerance=1e-8), atol=2e-3)
+    closer = compare("Tampa_Bay", numerics="accurate", tolerance=1e-8)
+    np.testing.assert_allclose(found, closer, atol=2e-3)
 
 
 def test_nwacs_in_its_first_year(corpus):

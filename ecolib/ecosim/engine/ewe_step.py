@@ -7,11 +7,11 @@ their momentary equilibrium each month, so plankton lag their drivers however fa
 import numpy as np
 
 from ecolib._compile import lean_kernel
-from ecolib.ecosim.engine.layout import Model
+from ecolib.ecosim.engine.layout import OVERSHOT, Model
 from ecolib.ecosim.engine.rates import rates
 from ecolib.ecosim.engine.stepper import D2, MONTH, SLOPE, TRIAL, TRIAL_SLOPE
 
-SCARCEST = 1e-20  # relative to baseline biomass; where a step overshoots zero
+STABLE_DECAY = 2.785 / MONTH  # beyond this, each step amplifies a pool's departure from balance
 
 
 @lean_kernel
@@ -32,5 +32,8 @@ def advance_as_ewe(model: Model, biomass: np.ndarray, work: np.ndarray) -> None:
         if stage < 3:
             rates(model, work[TRIAL], work[TRIAL_SLOPE])
     for i in range(len(pools)):
-        floor = SCARCEST * pools[i].base_biomass if biomass[i] > 0 else 0.0
-        biomass[i] = floor if work[TRIAL, i] < floor else work[TRIAL, i]
+        pool = pools[i]
+        integrated = biomass[i] > 0 and not (pool.lags or pool.frozen or pool.is_stanza)
+        if integrated and (work[TRIAL, i] < 0 or pool.decay > STABLE_DECAY):
+            model.system[0].status, model.system[0].culprit = OVERSHOT, i
+        biomass[i] = 0.0 if work[TRIAL, i] < 0 else work[TRIAL, i]

@@ -77,7 +77,7 @@ SYSTEM = _record(
     flags="ewe_foraging ewe_numerics has_handling has_switching has_fast links_vary "
     "updates_monthly",
 )
-RUNNING, DIVERGED, STUCK, UNSETTLED = range(4)
+RUNNING, DIVERGED, STUCK, UNSETTLED, OVERSHOT = range(5)
 
 # The first axis of a run's history.
 QUANTITIES = (

@@ -59,7 +59,7 @@ def build_scenario(tables: Tables, name: str | None) -> Scenario:
     }
     where = f"{tables.file}, scenario {row.text('ScenarioName')!r}"
     with located(where):
-        scenario = Scenario.ewe(**settings)
+        scenario = Scenario.ewe(numerics="ewe", **settings)  # its K were fitted that way
     _note_unmodelled(context, members, groups)
     context.left_out.warn(f"{where}: a run will differ from EwE's, as it leaves out")
     return scenario

@@ -35,7 +35,7 @@ _GROUP_SETTINGS = {
 
 def read_scenario(tables: TableSet, web: FoodWeb | None) -> Scenario:
     groups = None if web is None else Names(web.names)
-    scenario = Scenario.ewe(name=tables.name)
+    scenario = Scenario.ewe(name=tables.name, numerics="ewe")
     left_out = []
     if "Forcing functions" in tables:
         left_out.append("the Forcing functions (their grid does not say what they act on)")
