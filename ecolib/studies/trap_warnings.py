@@ -3,6 +3,8 @@
 The webs are those that the study `trap_risk` classified, so derive that one first.
 """
 
+from copy import deepcopy
+
 import numpy as np
 import pandas as pd
 
@@ -24,7 +26,7 @@ SINGLE_TESTS = (DEADLINE, 45, END)
 # Standard deviations of logarithms, independent between years.
 PROCESS_NOISE = 0.15  # on the juveniles' other mortality
 SURVEY_NOISE = {"spawners": 0.2, "recruits": 0.5, "survival": 0.5, "forage": 0.3}
-DETECTION_LIMIT = 0.01  # of the unfished value, added to everything observed
+FLOOR = 0.01  # of the unfished value, added to everything observed
 
 INDICATORS = ("standard_test", "recruits_per_spawner", "juvenile_survey", "forage_survey")
 
@@ -50,21 +52,30 @@ def histories(
     return falling, control.run(years=END, forced_biomass={ADULTS: same}, forcing=weather())
 
 
-def observe(run: Run, random: np.random.Generator, noise: float = 1.0) -> pd.DataFrame:
+def observe(
+    run: Run, random: np.random.Generator, noise: float = 1.0, floor: float = FLOOR
+) -> pd.DataFrame:
     """Yearly surveys, relative to the unfished state. `noise` multiplies `SURVEY_NOISE`."""
     monthly = run.stock_recruit(ADULTS).assign(forage=run.biomass[FORAGE])[list(SURVEY_NOISE)]
     values = monthly.to_numpy()
-    true = (values[1:] / values[0]).reshape(END, 12, -1).mean(axis=1) + DETECTION_LIMIT
+    true = (values[1:] / values[0]).reshape(END, 12, -1).mean(axis=1) + floor
     errors = random.normal(size=true.shape) * noise * list(SURVEY_NOISE.values())
     years = pd.RangeIndex(1, END + 1, name="year")
     return pd.DataFrame(true * np.exp(errors), index=years, columns=monthly.columns)
 
 
+def signed_root(seen: pd.DataFrame, year: int) -> float:
+    """The standard test in `year`: the root of its statistic, negative if delta < 1."""
+    spawners, recruits = seen.to_numpy()[: year - ASSESSMENT_LAG, :2].T
+    test = depensation_test(spawners, recruits)
+    return float(np.sign(test.delta - 1) * np.sqrt(test.statistic))
+
+
 def scores(seen: pd.DataFrame) -> pd.DataFrame:
     """Each indicator in each year, from the data then in hand. High values suggest the trap.
 
-    The test's score is the square root of its statistic, negative if delta < 1, so that 1.96 is
-    significant depensation. The others compare recent with early years, in logarithms.
+    A test's score of 1.96 is significant depensation. The others compare recent with early years,
+    in logarithms.
     """
     spawners, recruits, survival, forage = seen.to_numpy().T
 
@@ -74,9 +85,8 @@ def scores(seen: pd.DataFrame) -> pd.DataFrame:
     rows = {}
     for year in range(FIRST_LOOK, END + 1):
         known = year - ASSESSMENT_LAG
-        test = depensation_test(spawners[:known], recruits[:known])
         rows[year] = (
-            np.sign(test.delta - 1) * np.sqrt(test.statistic),
+            signed_root(seen, year),
             -change((recruits / spawners)[:known]),
             -change(survival[:year]),
             change(forage[:year]),
@@ -88,16 +98,19 @@ def watch(version: str, trap: int, control: int, critical: float, seed: int) -> 
     """A row for each of the two webs, with its highest scores up to each of `CHECKPOINTS`.
 
     `left_in_` is the stock over the critical stock, and `test_in_` the test's score in that year.
+    `no_floor_in_` is that score from the same survey errors without `FLOOR`.
     """
     random = np.random.default_rng(seed)
     runs = histories(sampled(trap, version), sampled(control, version), critical, random)
     rows = {}
     for role, run in zip(("trap", "control"), runs, strict=True):
+        no_floor = observe(run, deepcopy(random), floor=1e-9)  # not 0: the test takes logarithms
         score, adults = scores(observe(run, random)), run.biomass[ADULTS]
         highest = score.cummax()
         rows[role] = {
             **{f"left_in_{year}": adults.loc[year] / critical for year in SINGLE_TESTS[1:]},
             **{f"test_in_{year}": score["standard_test"][year] for year in SINGLE_TESTS},
+            f"no_floor_in_{END}": signed_root(no_floor, END),
             **{f"{name}_{y}": highest[name][y] for name in INDICATORS for y in CHECKPOINTS},
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("role").round(2)

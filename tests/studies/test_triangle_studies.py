@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ecolib import simulate
 from ecolib.datasets import derived
 from ecolib.studies import _triangles, cultivation_map, entrainment, trap_risk, trap_warnings
 from ecolib.triangle import ADULTS, Triangle, critical_stock
@@ -84,3 +85,19 @@ def test_without_competition_among_the_young_the_timing_of_the_kill_is_irrelevan
     early, late = (entrainment.losses(base, scenario, when) for when in entrainment.TIMINGS)
     assert early["adults"] > 0.5
     assert early["adults"] == pytest.approx(late["adults"], rel=0.02)
+
+
+def test_the_floor_is_added_to_every_survey():
+    run, random = Triangle().run(years=trap_warnings.END), np.random.default_rng(0)
+    np.testing.assert_allclose(trap_warnings.observe(run, random, noise=0), 1.01)
+    np.testing.assert_allclose(trap_warnings.observe(run, random, noise=0, floor=0), 1)
+
+
+def test_unsettled_webs_with_strong_competition_cycle_without_the_kill():
+    unsettled = derived("entrainment").query("settled == 0 and version == 'main'")
+    webs = [entrainment.parameters(web) for web in unsettled.web.unique()]
+    crowded = [p for p in webs if p["young_vulnerability"] < 2]
+    assert crowded
+    for p in crowded:
+        adults = simulate(*entrainment.fodder_web(p), start={ADULTS: 0.95}).numbers[ADULTS]
+        assert adults.iloc[-240:].max() > 1.05 * adults.iloc[-240:].min()
