@@ -37,7 +37,7 @@ def lab_server(folder, home):
     finally:
         server.terminate()
         try:
-            server.wait(60)
+            server.wait(15)
         except subprocess.TimeoutExpired:
             server.kill()
 

@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[1]
             "entry / (entry + retreat + pressure)",
             "entry / (entry + retreat + 1.01 * pressure)",
             "01_foraging_arenas.ipynb",
-            "ecosim2-eq1",
+            "cultivation-eqA1-library",
             id="equation",
         ),
         pytest.param(

@@ -21,6 +21,7 @@ def build_pools(flows: Flows, names: Names, scenario: Scenario, predator: np.nda
 
     pools = np.zeros(len(biomass), layout.POOL)
     pools["biomass"] = pools["base_biomass"] = biomass
+    pools["per_base_biomass"] = 1 / biomass
     pools["foraging_time"] = pools["abundance"] = pools["weight_unit"] = 1
     pools["base_ration"] = ration
     pools["base_predation"] = flows.eaten.sum(axis=1) / biomass

@@ -20,7 +20,7 @@ def rates(model: Model, biomass: np.ndarray, change: np.ndarray) -> None:
         pool = pools[i]
         pool.biomass = max(biomass[i], 0.0)
         if not (pool.is_stanza or pool.by_numbers):
-            pool.abundance = pool.biomass / pool.base_biomass
+            pool.abundance = pool.biomass * pool.per_base_biomass
     if len(model.mediators):
         read_mediators(model)
         apply_modifiers(model)
@@ -28,8 +28,9 @@ def rates(model: Model, biomass: np.ndarray, change: np.ndarray) -> None:
         switch_prey(pools, model.links, model.link_bases)
     for _ in range(100):
         for pool in pools:
-            pool.hunting = pool.foraging_time * pool.base_handling / pool.handling
-            pool.predation = 0.0
+            pool.hunting, pool.predation = pool.foraging_time, 0.0
+            if system.has_handling:
+                pool.hunting *= pool.base_handling / pool.handling
         if len(model.shared_links):
             _find_rivals(model)
         _feed(pools, model.links)
@@ -38,6 +39,7 @@ def rates(model: Model, biomass: np.ndarray, change: np.ndarray) -> None:
     _budget(pools, model.transfers, _nutrient_factor(system, pools))
     for i in range(len(pools)):
         pool = pools[i]
+        pool.gain = max(pool.gain, 0.0)  # negative other mortality cannot drain an empty pool
         net = pool.gain - pool.loss * pool.biomass
         change[i] = 0.0 if pool.frozen or abs(net) < ROUND_OFF * pool.gain else net
 
@@ -128,7 +130,8 @@ def _budget(pools: np.ndarray, transfers: np.ndarray, nutrient_factor: float) ->
         pool.loss = pool.predation + pool.other_mortality + pool.fishing + pool.emigration
         pool.decay = pool.loss - pool.efficiency * pool.imported_food
         if not pool.is_stanza:
-            pool.decay -= pool.efficiency * pool.ration * (1 - pool.crowding) / pool.base_biomass
+            gain_per_biomass = pool.efficiency * pool.ration * pool.per_base_biomass
+            pool.decay -= gain_per_biomass * (1 - pool.crowding)
         if pool.productivity > 0:
             shading = 1 + (pool.max_production - 1) * pool.biomass / pool.base_biomass
             growth = pool.productivity * nutrient_factor * pool.max_production / shading
@@ -139,5 +142,3 @@ def _budget(pools: np.ndarray, transfers: np.ndarray, nutrient_factor: float) ->
         waste = source.unassimilated * source.intake + source.other_mortality * source.biomass
         discards = transfer.discard_share * source.fishing * source.biomass
         pools[transfer.detritus].gain += transfer.share * waste + discards
-    for pool in pools:
-        pool.gain = max(pool.gain, 0.0)  # negative other mortality cannot drain an empty pool
