@@ -20,7 +20,7 @@ def chain(**fish):
 
 
 def random_web(seed, *, unit=1.0, shuffle=False, fastest=400.0):
-    """An exactly balanced web with cannibalism, migration, imports, discards and two detritus pools.
+    """A balanced web with cannibalism, migration, imports, discards and two detritus pools.
 
     Biomasses are chosen from the top down, so that every EE is known to be below 1.
     """

@@ -27,8 +27,8 @@ POOL = _record(
     # Fixed.
     "base_biomass base_ration base_predation base_other base_productivity base_detritus_import "
     "base_fishing efficiency unassimilated imported_food immigration emigration weight_unit "
-    "per_base_biomass base_handling foraging_rate max_foraging_time risk_sensitivity foraging_mortality "
-    "switching max_production max_catchability",
+    "per_base_biomass base_handling foraging_rate max_foraging_time risk_sensitivity "
+    "foraging_mortality switching max_production max_catchability",
     indices="first_link end_link",
     optional="forced_fishing forced_catch forced_biomass",  # columns of `Model.drivers`
     flags="is_detritus is_stanza is_split by_numbers is_fast lags held frozen stocked catch_capped",
