@@ -58,7 +58,8 @@ def draw_path(ax: Axes, stock: pd.DataFrame, y: pd.Series, label: ArrayLike = ()
     ax.scatter(spawners, y, c=years, cmap="viridis_r", s=20, zorder=3, ec="#555555", lw=0.3)
     named = years.isin(np.asarray(label))
     for year, x, height in zip(years[named], spawners[named], y[named], strict=True):
-        ax.annotate(str(year), (x, height), xytext=(4, 4), textcoords="offset points", fontsize=8)
+        text = ax.annotate(str(year), (x, height), (4, 4), textcoords="offset points", fontsize=8)
+        text.set(zorder=4, bbox={"fc": "white", "ec": "none", "alpha": 0.7, "pad": 0.5})
     ax.axvline(0.2 * spawners.max(), color=COLORS["reference"], linestyle=":", linewidth=1)
     ax.margins(x=0.1, y=0.1)
 
