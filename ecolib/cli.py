@@ -1,6 +1,7 @@
 """The `ecolib` command."""
 
 import argparse
+import codecs
 import functools
 import io
 import sys
@@ -18,7 +19,8 @@ _say = functools.partial(print, flush=True)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 if a notebook failed, 2 for bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # not every console can print Greek
+        codecs.register_error("ecolib", _printable)
+        sys.stdout.reconfigure(errors="ecolib")
     parser = _parser()
     known, unknown = parser.parse_known_args(arguments)
     options = vars(known)
@@ -34,6 +36,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _printable(error: UnicodeError) -> tuple[str | bytes, int]:
+    """Give a path back its own bytes, and escape what else the console lacks, such as Greek."""
+    try:
+        return codecs.lookup_error("surrogateescape")(error)
+    except UnicodeError:
+        return codecs.backslashreplace_errors(error)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,3 +1,4 @@
+import io
 import sys
 from types import SimpleNamespace
 
@@ -24,6 +25,16 @@ def test_lab_copies_the_notebooks_and_never_overwrites_an_edit(tmp_path, monkeyp
     assert copies[-1].exists()
     assert f"Kept your {copies[0].name}" in capsys.readouterr().out
     assert opened == [(folder, []), (folder, ["--no-browser", "--port=9000"])]
+
+
+def test_an_ascii_console_gets_paths_as_they_are_and_greek_escaped(monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    monkeypatch.setattr(sys, "stdout", console)
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    folder = "José".encode()
+    print(folder.decode("ascii", "surrogateescape"), "δ", end="")
+    assert console.buffer.getvalue().endswith(folder + rb" \u03b4")
 
 
 @pytest.fixture
