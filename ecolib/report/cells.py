@@ -5,6 +5,8 @@ than many of the notebooks take to run.
 """
 
 import html
+import os
+import re
 from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote, unquote, urlsplit
@@ -17,6 +19,11 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 CODE_STYLE = HtmlFormatter(style="friendly").get_style_defs(".highlight")
+
+
+def readable(text: str) -> str:
+    """Restore the accents of file names, which an ASCII locale leaves undecoded."""
+    return re.sub("[\udc80-\udcff]+", lambda m: os.fsencode(m[0]).decode(errors="replace"), text)
 
 
 def code_html(source: str) -> str:
@@ -38,7 +45,7 @@ def prose_html(
         body = BeautifulSoup(MarkdownWithMath(renderer=renderer).render(text), "html.parser")
     except InvalidNotebook:  # a pasted image has been lost, which should not cost the report
         return f"<pre>{html.escape(text)}</pre>"
-    pages = {other.name: quote(f"{other.stem}.html") for other in in_report}
+    pages = {readable(other.name): quote(os.fsencode(f"{other.stem}.html")) for other in in_report}
     for link in body.find_all("a", href=True):
         target = urlsplit(str(link["href"]))
         if "anchor-link" in link.get_attribute_list("class"):

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import os
 import platform
 from collections import Counter
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from nbconvert.filters import strip_ansi
 from ecolib import __version__
 from ecolib.errors import InputError, listing
 from ecolib.notebook.claims import SOURCES, VERDICT_COLORS
-from ecolib.report.cells import CODE_STYLE, code_html, prose_html, title_of
+from ecolib.report.cells import CODE_STYLE, code_html, prose_html, readable, title_of
 from ecolib.report.ledger import Entry, Ledger
 
 _SIGNATURE = '<meta name="generator" content="ecolib">'
@@ -81,7 +82,7 @@ def _templates() -> jinja2.Environment:
     )
     templates.globals.update(signature=_SIGNATURE, colors=VERDICT_COLORS, code_style=CODE_STYLE)
     templates.filters.update(
-        page=lambda path: quote(_page_name(path)),
+        page=lambda path: quote(os.fsencode(_page_name(path))),
         code=code_html,
         prose=prose_html,
         plain=strip_ansi,
@@ -94,7 +95,7 @@ def _page_name(notebook: Path) -> str:
 
 
 def _record(entry: Entry) -> dict[str, str]:
-    known = vars(entry.claim) | {"notebook": entry.notebook.name}
+    known = vars(entry.claim) | {"notebook": readable(entry.notebook.name)}
     return {field: known[field] for field in _JSON_FIELDS}
 
 
@@ -119,4 +120,4 @@ def _copy_mathjax(folder: Path) -> None:
 
 
 def _write(path: Path, text: str) -> None:
-    path.write_text(text + "\n", encoding="utf-8", errors="replace", newline="\n")
+    path.write_text(readable(text) + "\n", encoding="utf-8", errors="replace", newline="\n")

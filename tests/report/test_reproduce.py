@@ -47,6 +47,21 @@ def mixed(tmp_path_factory):
     return SimpleNamespace(out=out, result=result, index=page(out / "index.html"))
 
 
+def test_a_notebook_with_an_accented_name_is_reported_in_an_ascii_locale(tmp_path):
+    write_notebook(tmp_path / "à moi.ipynb", "# Mine", SET_UP, claim("first"))
+    subprocess.run(
+        [sys.executable, "-m", "ecolib", "reproduce", "."],
+        cwd=tmp_path,
+        env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
+        check=True,
+    )
+    report = tmp_path / "report"
+    index = page(report / "index.html")
+    assert "à moi.ipynb" in index.text
+    assert (report / unquote(index.select_one("a.cell-link")["href"].split("#")[0])).exists()
+    assert json.loads((report / "claims.json").read_bytes())[0]["notebook"] == "à moi.ipynb"
+
+
 def test_a_failure_sets_the_status_and_stops_no_other_notebook(mixed):
     assert mixed.result.returncode == 1
     assert "4 claims: 2 reproduced, 0 pattern, 0 unavailable, 2 differs" in mixed.result.stdout
