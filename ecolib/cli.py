@@ -40,10 +40,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _printable(error: UnicodeError) -> tuple[str | bytes, int]:
     """Give a path back its own bytes, and escape what else the console lacks, such as Greek."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
     try:
         return codecs.lookup_error("surrogateescape")(error)
     except UnicodeError:
-        return codecs.lookup_error("backslashreplace")(error)
+        return codecs.backslashreplace_errors(error)
 
 
 def _parser() -> argparse.ArgumentParser:
