@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ecolib._frozen import set_field
 from ecolib.ecopath import Baseline, FoodWeb, Group, MultiStanza, Stanza
+from ecolib.ecopath.stanzas import implied_inputs
 from ecolib.ecosim import Run, Scenario, SharedArena, SplitPool, simulate
 from ecolib.ecosim.schedule import Varying
 from ecolib.errors import InputError, check_count, check_name, check_number
@@ -219,11 +220,10 @@ class Triangle:
 def young_stanza(
     population: MultiStanza, mortality: float, adult_mortality: float, adult_qb: float
 ) -> tuple[float, float]:
-    """Biomass and Q/B of the `JUVENILES` behind one unit of `ADULTS`, balanced on their own."""
-    young = Group(JUVENILES, pb=mortality, diet_import=1)
-    adults = Group(ADULTS, biomass=1, pb=adult_mortality, qb=adult_qb, diet_import=1)
-    table = FoodWeb([young, adults], populations=[population]).balance().table
-    return table["biomass"][JUVENILES], table["qb"][JUVENILES]
+    """Biomass and Q/B of the `JUVENILES` behind one unit of `ADULTS`."""
+    young = Group(JUVENILES, pb=mortality)
+    adults = Group(ADULTS, biomass=1, pb=adult_mortality, qb=adult_qb)
+    return implied_inputs(population, {JUVENILES: young, ADULTS: adults})[JUVENILES]
 
 
 def critical_stock(held: pd.DataFrame) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ecolib._frozen import set_field
 from ecolib.errors import InputError, check_number
 
 Array = NDArray[np.float64]
@@ -14,7 +15,7 @@ Array = NDArray[np.float64]
 def check_field(owner: Any, name: str, **limits: Any) -> None:
     """Check a number in a frozen dataclass, and store it as a float."""
     label = f"{type(owner).__name__}: {name}"
-    object.__setattr__(owner, name, check_number(label, getattr(owner, name), **limits))
+    set_field(owner, name, check_number(label, getattr(owner, name), **limits))
 
 
 def spared(name: str, loss: float) -> float:

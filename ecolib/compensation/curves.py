@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecolib._frozen import set_field
 from ecolib.compensation._checks import Array, check_densities, check_field
 from ecolib.errors import InputError
 
@@ -169,7 +170,7 @@ def check_function(owner: Any, name: str) -> None:
     if not (values > 0).any() and _value_or_nan(function, np.float64(1.0)) != 0:
         raise InputError(f"{label} is negative or undefined at every density tried. {remedy}")
     if floor := _rounding_floor(function, densities, values):
-        object.__setattr__(owner, name, _Levelled(function, floor))
+        set_field(owner, name, _Levelled(function, floor))
 
 
 @dataclass(frozen=True)

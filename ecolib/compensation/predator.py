@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ecolib._frozen import set_field
 from ecolib.compensation._checks import Array, check_field, check_losses, spared
 from ecolib.compensation._search import NOISE, Scan, log_slope, scan
 from ecolib.compensation.curves import Constant, Function, check_function, evaluate
@@ -83,7 +84,7 @@ class FodderPredator:
             check_field(self, name, above=0)
         for name in ("response", "f", "crowding"):
             if name != "response" and getattr(self, name) is None:
-                object.__setattr__(self, name, Constant())
+                set_field(self, name, Constant())
             check_function(self, name)
         with np.errstate(all="ignore"):
             if self.efficiency * evaluate(self.response, np.float64(0)) >= self.predator_death:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ecolib._frozen import set_field
 from ecolib.compensation._checks import Array, check_densities, check_field, check_losses, spared
 from ecolib.compensation._search import NOISE, Scan, log_slope, scan
 from ecolib.compensation.curves import Constant, Function, check_function, evaluate
@@ -76,7 +77,7 @@ class SingleSpecies:
         check_field(self, "s_adult", at_least=0, at_most=1)
         for name in "fgh":
             if getattr(self, name) is None:
-                object.__setattr__(self, name, Constant())
+                set_field(self, name, Constant())
             check_function(self, name)
 
     @np.errstate(all="ignore")

@@ -1,17 +1,16 @@
 """The data that come with ecolib, and other people's files that it downloads on request."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ecolib._paths import DATA
 from ecolib.datasets._download import fetch
+from ecolib.ecopath import FoodWeb
+from ecolib.ecosim import TimeSeries
 from ecolib.errors import check_name
-
-if TYPE_CHECKING:
-    from ecolib.ecopath import FoodWeb
-    from ecolib.ecosim.series import TimeSeries
+from ecolib.io import read_model, read_time_series
+from ecolib.io.stock import read_stock
 
 __all__ = [
     "anchovy_bay",
@@ -34,24 +33,18 @@ def published_path(name: str) -> Path:
     return _PUBLISHED / check_name("published_path", name, known, kind="file")
 
 
-def south_china_sea() -> "FoodWeb":
+def south_china_sea() -> FoodWeb:
     """The oceanic South China Sea model of Pauly and Christensen (1993)."""
-    from ecolib.io import read_model
-
     return read_model(_PUBLISHED / "south_china_sea")
 
 
-def anchovy_bay() -> "FoodWeb":
+def anchovy_bay() -> FoodWeb:
     """Christensen and Walters' fictional teaching model."""
-    from ecolib.io import read_model
-
     return read_model(_PUBLISHED / "anchovy_bay")
 
 
-def anchovy_bay_series() -> "TimeSeries":
+def anchovy_bay_series() -> TimeSeries:
     """Effort, relative biomass and catch for Anchovy Bay, 1970-2009."""
-    from ecolib.io import read_time_series
-
     return read_time_series(_PUBLISHED / "anchovy_bay_series.csv")
 
 
@@ -61,8 +54,6 @@ def stock(name: str) -> pd.DataFrame:
     `name` is "northern_cod", "northern_cod_collapse", "icelandic_herring", "pacific_sardine" or
     "sashin_pink_salmon". The two cod series are on different scales: do not splice them.
     """
-    from ecolib.io.stock import read_stock
-
     return read_stock(_table(_PUBLISHED / "stocks", name, "stock"))
 
 

@@ -156,17 +156,10 @@ def oldest_growth(population: MultiStanza, table: AgeTable) -> tuple[float, floa
 def implied_inputs(
     population: MultiStanza, given: Mapping[str, "Group"]
 ) -> dict[str, tuple[float, float]]:
-    """`stanza_inputs`, from the groups as they were entered."""
+    """Each stanza's biomass and Q/B, scaled to those `given` for the leading stanzas."""
     table = age_table(population, {name: group.pb for name, group in given.items()})
     biomass, feeder = given[str(population.leading)].biomass, given[str(population.leading_qb)]
     qb = feeder.pb / feeder.pq if feeder.qb is None and feeder.pb and feeder.pq else feeder.qb
-    return stanza_inputs(population, table, biomass, qb)
-
-
-def stanza_inputs(
-    population: MultiStanza, table: AgeTable, biomass: float | None, qb: float | None
-) -> dict[str, tuple[float, float]]:
-    """Each stanza's biomass and Q/B, scaled to those of the leading stanzas."""
     if biomass is None or qb is None:
         raise InputError(
             f"Population {population.name!r} needs the biomass of {population.leading!r} "

@@ -1,7 +1,7 @@
 """Where a food web settles under each constant fishing mortality on one of its groups."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
@@ -11,7 +11,7 @@ import pandas as pd
 from ecolib.ecopath import Baseline
 from ecolib.ecosim.assembly.model import assemble
 from ecolib.ecosim.run import Run
-from ecolib.ecosim.scenario import FORCED, Scenario
+from ecolib.ecosim.scenario import PLAIN, Scenario, histories
 from ecolib.ecosim.schedule import Span
 from ecolib.ecosim.settling import cycle_period, is_steady, upswing_months
 from ecolib.ecosim.simulation import run_span
@@ -70,7 +70,7 @@ def equilibrium_curve(
     levels = sorted({check_number("fishing", F, at_least=0) for F in given})
     if not isinstance(base, Baseline) or not isinstance(scenario, Scenario | None):
         raise InputError("equilibrium_curve takes a web.balance(), and then a Scenario or nothing.")
-    scenario = (scenario or Scenario()).updated(**settings)
+    scenario = (scenario or PLAIN).updated(**settings)
     _check_constant(scenario, group)
     search = _Search(
         base,
@@ -90,15 +90,10 @@ def equilibrium_curve(
 
 
 def _check_constant(scenario: Scenario, group: str) -> None:
-    for name in ("effort", *FORCED, "forcing"):
-        given = getattr(scenario, name)
-        if name == "forcing":
-            values = [forcing.values for forcing in given]
-        else:
-            values = list(given.values()) if isinstance(given, Mapping) else [given]
+    for name, values in histories(scenario).items():
         if not all(isinstance(value, float | int) for value in values):
             raise InputError(f"An equilibrium needs constant {name}. Pass numbers or {name}=None.")
-        if name in ("forced_catch", "forced_biomass") and group in given:
+        if name in ("forced_catch", "forced_biomass") and group in getattr(scenario, name):
             raise InputError(f"{name} of {group!r} would override its F. Pass {name}=None.")
 
 

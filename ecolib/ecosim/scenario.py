@@ -200,6 +200,15 @@ class Scenario:
         return f"<Scenario {self.name!r}: sets {settings}>"
 
 
+def histories(scenario: Scenario) -> dict[str, list[Any]]:
+    """Every input that may vary through time, by the setting that holds it."""
+    found = {}
+    for name in ("effort", *FORCED):
+        given = getattr(scenario, name)
+        found[name] = list(given.values()) if isinstance(given, Mapping) else [given]
+    return found | {"forcing": [forcing.values for forcing in scenario.forcing]}
+
+
 def _as_mapping(name: str, value: Any) -> Any:
     """Turn the pandas forms of a setting into a mapping, and leave the others alone."""
     if isinstance(value, pd.DataFrame):

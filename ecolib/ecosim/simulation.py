@@ -16,7 +16,7 @@ from ecolib.ecosim.engine.months import run_months
 from ecolib.ecosim.engine.stepper import WORK_ROWS
 from ecolib.ecosim.history import driven
 from ecolib.ecosim.run import Run
-from ecolib.ecosim.scenario import FORCED, PLAIN, Scenario
+from ecolib.ecosim.scenario import PLAIN, Scenario, histories
 from ecolib.ecosim.schedule import Span
 from ecolib.ecosim.series import TimeSeries
 from ecolib.ecosim.state import State, capture, restore
@@ -121,11 +121,8 @@ def _doubts(run: Run) -> Iterator[str]:
 
 
 def _implied_years(scenario: Scenario) -> int:
-    histories: list[Any] = [forcing.values for forcing in scenario.forcing]
-    for setting in ("effort", *FORCED):
-        given = getattr(scenario, setting)
-        histories += given.values() if isinstance(given, Mapping) else [given]
-    return max((len(h) for h in histories if isinstance(h, tuple)), default=DEFAULT_YEARS)
+    lists = [h for values in histories(scenario).values() for h in values if isinstance(h, tuple)]
+    return max(map(len, lists), default=DEFAULT_YEARS)
 
 
 def _integrate(assembly: Assembly, opening: State, *, with_flows: bool = False) -> History:

@@ -21,6 +21,7 @@ from nbformat import NotebookNode
 from ecolib._paths import NOTEBOOKS
 from ecolib._progress import QUIET_AND_REPEATABLE
 from ecolib.errors import InputError, listing
+from ecolib.io.writing import replace_files
 from ecolib.notebook.sliders import WIDGET_VIEW
 
 
@@ -113,9 +114,7 @@ def refresh(path: Path) -> Execution:
     """Execute the notebook at `path` and store its outputs there, unless it fails."""
     run = execute(read_notebook(path), path.resolve().parent)
     if run.error is None:
-        draft = path.with_name(f".{path.name}.part")  # a full disk must not cost the original
-        draft.write_text(nbformat.writes(run.notebook) + "\n", encoding="utf-8", newline="\n")
-        draft.replace(path)
+        replace_files({path: (nbformat.writes(run.notebook) + "\n").encode()})
     return run
 
 

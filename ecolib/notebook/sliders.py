@@ -15,6 +15,7 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from ecolib._frozen import set_field
 from ecolib.errors import InputError, check_number
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -45,7 +46,7 @@ class Slider:
         numbers = (self.low, self.high, self.value, self.step)
         if self.log or not all(isinstance(x, int) for x in numbers):
             for name in ("low", "high", "value"):  # the first drawing gets what later ones will
-                object.__setattr__(self, name, float(getattr(self, name)))
+                set_field(self, name, float(getattr(self, name)))
 
     @property
     def ends(self) -> tuple[float, ...]:
@@ -80,9 +81,9 @@ class Choice:
         options = () if isinstance(self.options, str) else tuple(self.options)
         if not options:
             raise InputError(f"A choice needs a list of options, not {self.options!r}.")
-        object.__setattr__(self, "options", options)
+        set_field(self, "options", options)
         if self.value is None:
-            object.__setattr__(self, "value", options[0])
+            set_field(self, "value", options[0])
         if self.value not in options:
             raise InputError(f"A choice's value must be one of {options}, not {self.value!r}.")
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ecolib.errors import InputError, check_count, check_number
 from ecolib.recruitment import _series
-from ecolib.recruitment._likelihood import Array
+from ecolib.recruitment._likelihood import LARGEST_DELTA, SMALLEST_DELTA, Array
 from ecolib.recruitment.curves import DepensatoryBevertonHolt
 from ecolib.recruitment.depensation import critical_value, many_tests
 from ecolib.recruitment.fitting import fit_beverton_holt
@@ -56,7 +56,7 @@ def depensation_power(
     of one year's residual with the next. Drawn stock sizes are put in descending order, as in a
     stock being fished down; the order matters only with autocorrelation.
     """
-    delta = check_number("delta", delta, at_least=0.05, at_most=100)
+    delta = _checked_delta(delta)
     reach = check_number("reach", reach, above=0, below=1)
     lowest = check_number("lowest", lowest, at_least=0, below=1)
     if (n is None) == (spawners is None):
@@ -99,7 +99,7 @@ def constructed_power(
     when the stock really is depensatory.
     """
     fit = fit_beverton_holt(spawners, recruits, capped=True)
-    curve = fit.curve.constructed(delta=check_number("delta", delta, at_least=0.05, at_most=100))
+    curve = fit.curve.constructed(delta=_checked_delta(delta))
     log_s = _series.log_values("spawners", spawners)
 
     def draw(size: int) -> Array:
@@ -107,6 +107,11 @@ def constructed_power(
 
     sigma, random = max(fit.sigma, 1e-5), _series.generator(seed)  # an exact fit has no scatter
     return _simulate(curve, draw, len(log_s), sigma, autocorrelation, level, replicates, random)
+
+
+def _checked_delta(delta: float) -> float:
+    """The true delta must lie within the range that the test searches."""
+    return check_number("delta", delta, at_least=SMALLEST_DELTA, at_most=LARGEST_DELTA)
 
 
 def _simulate(

@@ -1,10 +1,12 @@
 """Where fishing makes the South China Sea's apex predators heavier (EcoSim II, Fig. 1)."""
 
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
 from ecolib import datasets
+from ecolib.ecopath import Baseline
 from ecolib.ecosim import SplitPool, equilibrium_curve
 from ecolib.ensemble import sweep
 
@@ -19,10 +21,15 @@ GRID: dict[str, list[Any]] = {
 }
 
 
+@cache
+def _baseline() -> Baseline:
+    return datasets.south_china_sea().balance()
+
+
 def weight_change(vulnerability: float, **life: Any) -> dict[str, Any]:
     """Mean adult weight at F = 1 over that at F = 0; NaN unless the stock is steady at both."""
     curve = equilibrium_curve(
-        datasets.south_china_sea().balance(),
+        _baseline(),
         group=ADULTS,
         fishing=[0, 1],
         direction="up",

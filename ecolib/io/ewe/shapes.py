@@ -37,8 +37,12 @@ class Shapes:
     def _eggs(self) -> dict[int, Record]:
         return self._table("EcosimShapeEggProd")
 
+    @cached_property
+    def _kinds(self) -> dict[int, Record]:
+        return self._table("EcosimShape", "IsSeasonal")
+
     def is_seasonal(self, shape: int) -> bool:
-        row = self._table("EcosimShape", "IsSeasonal").get(shape)
+        row = self._kinds.get(shape)
         return row is not None and row.flag("IsSeasonal")
 
     def effort(self, shape: int, months: int) -> Schedule | float:
